@@ -1,0 +1,71 @@
+"""Evacuation of multi-floor buildings, with people as rigid disks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from evac.behaviours.crowd import Crowd
+    from evac.behaviours.interface import Behaviour, hookimpl
+    from evac.building.reader import load
+    from evac.building.schema import Building, Door, Exit, Flight, Floor, Group, Scenario, Stair
+    from evac.contact.project import project
+    from evac.errors import InputError, SimulationError
+    from evac.results.result import Result
+    from evac.simulation.run import simulate
+    from evac.simulation.simulation import Simulation
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Behaviour",
+    "Building",
+    "Crowd",
+    "Door",
+    "Exit",
+    "Flight",
+    "Floor",
+    "Group",
+    "InputError",
+    "Result",
+    "Scenario",
+    "Simulation",
+    "SimulationError",
+    "Stair",
+    "hookimpl",
+    "load",
+    "project",
+    "simulate",
+]
+
+# Each name is imported when first used, so that `evac --help` does not wait for numba.
+_HOMES = {
+    "behaviours.crowd": ["Crowd"],
+    "behaviours.interface": ["Behaviour", "hookimpl"],
+    "building.reader": ["load"],
+    "building.schema": [
+        "Building",
+        "Door",
+        "Exit",
+        "Flight",
+        "Floor",
+        "Group",
+        "Scenario",
+        "Stair",
+    ],
+    "contact.project": ["project"],
+    "errors": ["InputError", "SimulationError"],
+    "results.result": ["Result"],
+    "simulation.run": ["simulate"],
+    "simulation.simulation": ["Simulation"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"evac.{module}"), name)
+    raise AttributeError(f"module 'evac' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

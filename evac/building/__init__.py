@@ -1,0 +1,1 @@
+"""What a designer describes: floors, stairs, people and events."""

@@ -1,0 +1,1 @@
+"""The contact core: arrays in, arrays out, with no knowledge of buildings."""

@@ -1,0 +1,43 @@
+"""The errors that evac raises on purpose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+Place = tuple[str | int, ...]
+"""Keys and list indices that lead to a value in a building file: ("floors", 0, "exits", 1)."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with the input. The message gives the cause and the cure."""
+
+    message: str
+    place: Place = ()
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        source = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        keys = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.place)
+        return ": ".join(part for part in (source, keys.lstrip("."), self.message) if part)
+
+
+class InputError(ValueError):
+    """The input cannot be used as it is. `problems` lists everything that was found."""
+
+    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, str):
+            problems = Problem(problems)
+        self.problems = [problems] if isinstance(problems, Problem) else list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class SimulationError(RuntimeError):
+    """A run had to stop, because going on would have given a wrong answer."""
+
+
+class PluginError(SimulationError):
+    """A plugin failed to load, raised an exception or returned something unusable."""

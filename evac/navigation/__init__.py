@@ -1,0 +1,1 @@
+"""Surfaces and seams, distance fields, and the choice of route."""

@@ -1,0 +1,1 @@
+"""Storing and measuring what happened."""

@@ -1,0 +1,1 @@
+"""Placing people and stepping through an evacuation."""
