@@ -1,0 +1,57 @@
+"""Loads a building file."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from evac.building.document import parse
+from evac.building.model import at
+from evac.building.schema import Scenario, Source, check_format
+from evac.building.text import read_text
+from evac.building.values import plain_key, show
+from evac.errors import InputError, Problem
+
+
+def load(path: str | PathLike[str]) -> Scenario:
+    """Read a building file, in YAML or JSON. An InputError lists its problems, line by line."""
+    path = Path(path)
+    source = Source(str(path))
+    problems: list[Problem] = []
+    try:
+        text, notice = read_text(path)
+        data, lines, problems = parse(text)
+        source = Source(str(path), lines, [Problem(notice, file=str(path))] if notice else [])
+        scenario = _scenario(data, path)
+        if not problems:
+            return scenario.with_source(source)
+    except InputError as error:
+        problems += error.problems
+    located = dict.fromkeys(map(source.locate, problems))
+    raise InputError(sorted(located, key=lambda problem: problem.line or 0))
+
+
+def _scenario(data: Any, path: Path) -> Scenario:
+    if not isinstance(data, dict):
+        raise InputError(f"expected a building file with a list 'floors:', but found {show(data)}")
+    keys = {plain_key(key): value for key, value in data.items()}
+    # In a newer format anything may have changed, so other complaints would only mislead.
+    if keys.get("format") is not None:
+        with at("format"):
+            check_format(keys["format"])
+    default = {} if "name" in keys or not path.stem.strip() else {"name": path.stem}
+    return Scenario(**default, **_with_paths_from(path.parent, data))
+
+
+def _with_paths_from(folder: Path, value: Any) -> Any:
+    """The data with the path of each `file` shape taken from the building file's folder."""
+    if isinstance(value, list):
+        return [_with_paths_from(folder, item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    changed = dict(value)
+    for key, item in value.items():
+        if plain_key(key) == "file" and isinstance(item, str):
+            changed[key] = folder / item.strip().replace("\\", "/")
+        elif plain_key(key) != "behaviour":  # its parameters are its own
+            changed[key] = _with_paths_from(folder, item)
+    return changed

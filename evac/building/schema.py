@@ -1,0 +1,211 @@
+"""A scenario: a building, its people, what happens and how to run it. Format 1 as Python objects."""
+
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    PlainValidator,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from evac.building import values
+from evac.building.model import Many, Model, Name, at, with_names, within
+from evac.building.people import Behaves, BehaviourChoice, Group, settle
+from evac.building.quantities import TIME
+from evac.building.structure import (
+    COPIED,
+    Building,
+    Closable,
+    Door,
+    Exit,
+    Flight,
+    Floor,
+    Room,
+    Span,
+    Stair,
+    Storey,
+    Wall,
+)
+from evac.errors import InputError, Place, Problem
+
+__all__ = [
+    "FORMAT",
+    "BehaviourChoice",
+    "Building",
+    "Closable",
+    "Door",
+    "Event",
+    "Exit",
+    "Flight",
+    "Floor",
+    "Group",
+    "Room",
+    "Scenario",
+    "Settings",
+    "Source",
+    "Span",
+    "Stair",
+    "Storey",
+    "Wall",
+]
+
+FORMAT = 1
+
+
+class Event(Model):
+    """At `time` seconds, close or open an exit, a stair or a `floor/door`."""
+
+    time: Annotated[float, PlainValidator(TIME.check)]
+    close: Name | None = None
+    open: Name | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.close is None) == (self.open is None):
+            raise InputError("an event does one thing. Give either 'close' or 'open'")
+        return self
+
+
+def _one_of(*options: str) -> PlainValidator:
+    return PlainValidator(lambda value: values.choice(value, *options))
+
+
+class Settings(Model):
+    """How to run. `dt` and `max_time` are in s; `cell` is the distance fields' spacing in m."""
+
+    behaviour: Behaves = BehaviourChoice("orderly")
+    route: Annotated[Literal["nearest", "quickest"], _one_of("nearest", "quickest")] = "quickest"
+    dt: Annotated[float, within(0.001, 0.2, "s")] = 0.05
+    max_time: Annotated[float, PlainValidator(TIME.check)] = 3600.0
+    cell: Annotated[float, within(0.01, 0.5, "m")] | None = None
+    solver: Annotated[Literal["gauss-seidel", "uzawa"], _one_of("gauss-seidel", "uzawa")] = (
+        "gauss-seidel"
+    )
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a scenario was read from, and the line of each place in it."""
+
+    file: str | None = None
+    lines: dict[Place, int] = field(default_factory=dict)
+    notices: list[Problem] = field(default_factory=list)
+
+    def locate(self, problem: Problem) -> Problem:
+        """The problem with its file, and the line of its place or of the nearest key round it."""
+        if self.file is None or problem.file is not None:
+            return problem
+        place = tuple(k if isinstance(k, int) else values.plain_key(k) for k in problem.place)
+        found: Place = ()
+        for key in place:
+            if (*found, key) in self.lines:
+                found = (*found, key)
+            elif key != 0:  # a single item written without a list has no index
+                break
+        return replace(problem, file=self.file, line=problem.line or self.lines.get(found))
+
+
+def check_format(value: object) -> int:
+    """The format's number, if this version can read it."""
+    number = values.whole_number(value)
+    if number > FORMAT:
+        raise InputError(
+            f"format {number} is newer than this version of evac, which reads format {FORMAT}. "
+            "Upgrade evac"
+        )
+    if number < FORMAT:
+        raise InputError(f"there is no format {number}. Write 'format: {FORMAT}'")
+    return number
+
+
+# A building that has problems of its own is missing from `info.data`.
+def _check_group(group: Group, info: ValidationInfo) -> Group:
+    return settle(group, info.data["building"]) if "building" in info.data else group
+
+
+def _check_event(event: Event, info: ValidationInfo) -> Event:
+    if "building" in info.data:
+        key = "close" if event.close else "open"
+        with at(key):
+            info.data["building"].resolve(getattr(event, key))
+    return event
+
+
+class Scenario(Model):
+    """All that a building file says. Give `floors` and `stairs`, or a `building`."""
+
+    format: Annotated[int, PlainValidator(check_format)] = FORMAT
+    name: Name = "Building"
+    building: Building
+    people: Many[Annotated[Group, AfterValidator(_check_group)]] = []
+    events: Many[Annotated[Event, AfterValidator(_check_event)]] = []
+    settings: Settings = Settings()
+
+    _source: Source = PrivateAttr(default_factory=Source)
+
+    def __init__(self, /, **given: Any) -> None:
+        try:
+            super().__init__(**given)
+        except InputError as error:
+            # The file has no `building` key: floors and stairs are at its top.
+            raise InputError(
+                replace(problem, place=problem.place[1:])
+                if problem.place[:1] == ("building",)
+                else problem
+                for problem in error.problems
+            ) from None
+
+    @classmethod
+    def _keys(cls) -> list[str]:
+        return ["format", "name", "floors", "stairs", "people", "events", "settings", "building"]
+
+    @classmethod
+    def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        parts = {key: keys.pop(key) for key in ("floors", "stairs") if key in keys}
+        if parts and "building" in keys:
+            raise InputError("give either 'building', or 'floors' and 'stairs', not both")
+        return {"building": parts} | keys
+
+    @field_validator("people")
+    @classmethod
+    def _name_groups(cls, groups: list[Group]) -> list[Group]:
+        return with_names(groups, "group")
+
+    @property
+    def notices(self) -> list[Problem]:
+        """What was mended or guessed in reading the file."""
+        return list(self._source.notices)
+
+    def locate(self, problem: Problem) -> Problem:
+        """The problem with the file and line of its place, if the scenario came from a file."""
+        if self._source.file is None or problem.file is not None:
+            return problem
+        return self._source.locate(replace(problem, place=self._as_written(problem.place)))
+
+    def replace(self, **keys: Any) -> Self:
+        """A checked copy with some keys changed, which still knows the lines of its file."""
+        parts = {key: keys.pop(key) for key in ("floors", "stairs") if key in keys}
+        if parts:
+            keys["building"] = keys.get("building", self.building).replace(**parts)
+        return super().replace(**keys).with_source(self._source)
+
+    def with_source(self, source: Source) -> Self:
+        """A copy that locates problems in this source."""
+        copy = self.model_copy()
+        copy._source = source
+        return copy
+
+    def _as_written(self, place: Place) -> Place:
+        """Follow `like` to the floor on which a copied wall or door is written."""
+        floors = self.building.floors
+        match place:
+            case ("floors", int(index), str(key), *rest) if key in COPIED and index < len(floors):
+                names = [floor.name for floor in floors]
+                while ("floors", index, key) not in self._source.lines and floors[index].like:
+                    index = names.index(str(floors[index].like))
+                return ("floors", index, key, *rest)
+        return place
