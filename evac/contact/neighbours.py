@@ -1,0 +1,225 @@
+"""Who is near whom, across seams."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.contact.space import (
+    Space,
+    among,
+    cell_at,
+    cells_around,
+    crossing,
+    segments_near,
+    surface_reached,
+)
+
+
+class Bodies(NamedTuple):
+    """The disks on a space."""
+
+    position: Floats  # (n, 2)
+    radius: Floats  # (n,)
+    surface: Ints  # (n,)
+    group: Ints  # (n,) row of `shut`
+    shut: Flags  # (groups, gates) whether each gate is a wall to each group
+
+
+class Cells(NamedTuple):
+    """The bodies sorted by grid cell. A *slot* is a place in that order."""
+
+    start: Ints  # (cells + 1,) first slot of each cell
+    body: Ints  # (n,) the body in each slot
+    position: Floats  # (n, 2) by slot
+
+
+class Scratch(NamedTuple):
+    """Room for the answers about one body."""
+
+    slots: Ints
+    walls: Ints
+    thresholds: Ints
+    surfaces: Ints
+
+
+@kernel
+def sort_into_cells(space: Space, bodies: Bodies) -> Cells:
+    grid, n = space.grid, len(bodies.radius)
+    cell = np.empty(n, np.int32)
+    start = np.zeros(grid.first[-1] + 1, np.int32)
+    for i in range(n):
+        surface = bodies.surface[i]
+        column, row = cell_at(grid, surface, bodies.position[i, 0], bodies.position[i, 1])
+        cell[i] = grid.first[surface] + row * grid.shape[surface, 0] + column
+        start[cell[i]] += 1
+    total = 0
+    for c in range(len(start)):
+        total += start[c]
+        start[c] = total
+    cells = Cells(start, np.empty(n, np.int32), np.empty((n, 2)))
+    for i in range(n - 1, -1, -1):
+        start[cell[i]] -= 1
+        slot = start[cell[i]]
+        cells.body[slot] = i
+        cells.position[slot, 0] = bodies.position[i, 0]
+        cells.position[slot, 1] = bodies.position[i, 1]
+    return cells
+
+
+@kernel
+def make_scratch(space: Space, bodies: int) -> Scratch:
+    return Scratch(
+        np.empty(bodies + 1, np.int32),
+        np.empty(len(space.gate), np.int32),
+        np.empty(len(space.sides), np.int32),
+        np.empty(len(space.grid.shape), np.int32),
+    )
+
+
+@loop
+def bodies_near(
+    space: Space,
+    cells: Cells,
+    surface: int,
+    x: float,
+    y: float,
+    reach: float,
+    first_slot: int,
+    scratch: Scratch,
+) -> int:
+    """Put into `scratch.slots` those, from `first_slot` on, who are within reach of a point.
+
+    They are on its surface, or the line to them leads there through seams. Returns how many.
+    """
+    count = 0
+    for index in range(_surfaces_near(space, surface, x, y, reach, scratch)):
+        other = scratch.surfaces[index]
+        rows, width = cells_around(space.grid, other, x, y, reach, reach)
+        for row in rows:
+            for slot in range(max(cells.start[row], first_slot), cells.start[row + width]):
+                to_x, to_y = cells.position[slot, 0], cells.position[slot, 1]
+                near = (to_x - x) ** 2 + (to_y - y) ** 2 <= reach * reach
+                if index > 0 and near:
+                    near = surface_reached(space, surface, x, y, to_x, to_y) == other
+                scratch.slots[count] = slot  # kept only if near, which saves a branch
+                count += near
+    return count
+
+
+@loop
+def _surfaces_near(
+    space: Space, surface: int, x: float, y: float, reach: float, scratch: Scratch
+) -> int:
+    """Put into `scratch.surfaces` this one, then all that seams within reach lead to."""
+    found = scratch.surfaces
+    found[0] = surface
+    done, count = 0, 1
+    while done < count:
+        lines = scratch.thresholds
+        for line in range(
+            segments_near(space.grid, space.thresholds, found[done], x, y, reach, lines)
+        ):
+            for side in range(2):
+                if not among(found, count, space.sides[lines[line], side]):
+                    found[count] = space.sides[lines[line], side]
+                    count += 1
+        done += 1
+    return count
+
+
+@loop
+def walls_near(space: Space, bodies: Bodies, i: int, reach: float, found: Ints) -> int:
+    """Put into `found` the walls, shut gates included, within reach of body i's centre."""
+    x, y = bodies.position[i, 0], bodies.position[i, 1]
+    count = 0
+    for k in range(segments_near(space.grid, space.walls, bodies.surface[i], x, y, reach, found)):
+        if bodies.shut[bodies.group[i], space.gate[found[k]]]:
+            found[count] = found[k]
+            count += 1
+    return count
+
+
+@kernel
+def visible_neighbours(
+    space: Space, bodies: Bodies, cells: Cells, who: Ints, reach: Floats
+) -> tuple[Ints, Ints]:
+    """For each body `who[k]`, the others within `reach[k]` that no wall hides.
+
+    They are `found[start[k]:start[k + 1]]`.
+    """
+    n = len(bodies.radius)
+    scratch = make_scratch(space, n)
+    their_walls = np.empty_like(scratch.walls)
+    start = np.zeros(len(who) + 1, np.int64)
+    found = np.empty(n + 8 * len(who), np.int32)
+    for k in range(len(who)):
+        start[k + 1] = start[k]
+        if reach[k] > 0:
+            if start[k] + n > len(found):
+                found = grown(found)
+            start[k + 1] += _see(
+                space, bodies, cells, who[k], reach[k], scratch, their_walls, found[start[k] :]
+            )
+    return start, found[: start[-1]]
+
+
+@loop
+def _see(
+    space: Space,
+    bodies: Bodies,
+    cells: Cells,
+    i: int,
+    reach: float,
+    scratch: Scratch,
+    their_walls: Ints,
+    found: Ints,
+) -> int:
+    x, y = bodies.position[i, 0], bodies.position[i, 1]
+    walls = walls_near(space, bodies, i, reach, scratch.walls)
+    count = 0
+    for index in range(bodies_near(space, cells, bodies.surface[i], x, y, reach, 0, scratch)):
+        slot = scratch.slots[index]
+        j, to_x, to_y = cells.body[slot], cells.position[slot, 0], cells.position[slot, 1]
+        hidden = j == i or _blocked(space, scratch.walls, walls, x, y, to_x, to_y)
+        if not hidden and bodies.surface[j] != bodies.surface[i]:
+            theirs = walls_near(space, bodies, j, reach, their_walls)
+            hidden = _blocked(space, their_walls, theirs, x, y, to_x, to_y)
+        if not hidden:
+            found[count] = j
+            count += 1
+    return count
+
+
+@loop
+def _blocked(
+    space: Space, walls: Ints, count: int, x: float, y: float, to_x: float, to_y: float
+) -> bool:
+    k = 0
+    while k < count and crossing(space.walls.ends, walls[k], x, y, to_x, to_y) < 0:
+        k += 1
+    return k < count
+
+
+@kernel
+def nearby_walls(space: Space, bodies: Bodies, who: Ints, reach: Floats) -> tuple[Ints, Ints]:
+    """For each body `who[k]`, the walls within `reach[k]`: `found[start[k]:start[k + 1]]`."""
+    walls = len(space.gate)
+    start = np.zeros(len(who) + 1, np.int64)
+    found = np.empty(walls + 2 * len(who), np.int32)
+    for k in range(len(who)):
+        start[k + 1] = start[k]
+        if reach[k] > 0:
+            if start[k] + walls > len(found):
+                found = grown(found)
+            start[k + 1] += walls_near(space, bodies, who[k], reach[k], found[start[k] :])
+    return start, found[: start[-1]]
+
+
+@kernel
+def grown(values: Ints) -> Ints:
+    """A copy with as much room again."""
+    larger = np.empty(2 * len(values), values.dtype)
+    for k in range(len(values)):
+        larger[k] = values[k]
+    return larger

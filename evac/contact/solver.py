@@ -1,0 +1,47 @@
+"""Finds the velocities nearest to the spontaneous ones that meet the constraints.
+
+Both methods work on the multipliers f >= 0, with u = U + sum of f * G. The slack of a row is
+s = gap / dt + G.u, and the answer is exact when min(f, s) = 0 in every row: nothing overlaps, and
+no force acts across a gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evac.compiled import Floats
+from evac.contact.constraints import Constraints
+from evac.errors import SimulationError
+
+SOLVERS = ("gauss-seidel", "uzawa")
+
+
+class Solved(NamedTuple):
+    velocities: Floats  # (n, 2) m/s
+    forces: Floats  # (m,) m/s
+    iterations: int
+    residual: float  # metres: dt times the largest |min(f, s)|
+
+
+def solve(
+    rows: Constraints,
+    spontaneous: Floats,
+    dt: float,
+    tolerance: float,
+    guess: Floats | None = None,
+    method: str = "gauss-seidel",
+) -> Solved:
+    """Solve to a residual of `tolerance` metres, or raise SimulationError."""
+    forces = np.zeros(len(rows.gap)) if guess is None else guess.copy()
+    if method == "uzawa":
+        from evac.contact.uzawa import iterate
+    else:
+        from evac.contact.gauss_seidel import iterate
+    velocities, iterations, residual = iterate(rows, spontaneous, forces, dt, tolerance / dt)
+    if not residual * dt <= tolerance:
+        raise SimulationError(
+            f"the contact solver did not converge: after {iterations:,} iterations it is "
+            f"{residual * dt:.2g} m from a solution, and {tolerance:.2g} m is allowed. "
+            "Bodies may be wedged with no room to part"
+        )
+    return Solved(velocities, forces, iterations, residual * dt)
