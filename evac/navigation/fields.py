@@ -1,0 +1,136 @@
+"""Distance fields by fast marching, each carrying on from the fields beyond its leg."""
+
+import hashlib
+import math
+from typing import NamedTuple
+
+import numpy as np
+import skfmm
+from scipy import ndimage
+
+from evac.compiled import Floats, Ints, kernel, loop
+from evac.navigation.patch import Patch, spread
+from evac.navigation.zones import Leg
+
+UNIT = 127
+"""The length of a stored direction vector."""
+
+_FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
+
+
+class Marched(NamedTuple):
+    """The outcome of one march. Zones that are alike share one."""
+
+    distance: Floats  # (rows, columns) float32 metres; inf where the zone has no node
+    direction: Ints  # (rows, columns, 2) int8, downhill
+
+
+class Field(NamedTuple):
+    """The walking distance to an exit, from the nodes of a zone, by way of one of its legs."""
+
+    relative: Patch  # the distance, less `offset`
+    offset: float
+    marched: Marched
+
+    def on(self, nodes: Patch) -> Floats:
+        """The distance at each marked node."""
+        return self.relative.on(nodes.window, np.inf)[nodes.values].astype(float) + self.offset
+
+
+def field_to_exit(leg: Leg, zone: Patch, cell: float, known: dict[bytes, Marched]) -> Field:
+    assert leg.aim is not None
+    window = leg.nodes.window
+    points = window.points(*np.indices(window.shape), cell) - leg.aim[0]
+    along = leg.aim[1] - leg.aim[0]
+    share = (points @ along / (along @ along)).clip(0, 1)
+    distance = np.linalg.norm(points - share[..., None] * along, axis=-1)
+    distance[~spread(leg.nodes.values)] = _FAR
+    level = 0.76 * cell  # just past the nodes on the line
+    start = Patch(window, (distance - level).astype(np.float32)).on(zone.window, _FAR)
+    return _march(Patch(zone.window, start), zone.values, zone, level, cell, known)
+
+
+def field_through(
+    leg: Leg, zone: Patch, beyond: list[Field], cell: float, known: dict[bytes, Marched]
+) -> Field:
+    """March from a contour of the fields beyond a door or seam, back through it, into the zone.
+
+    Distance is then continuous across the building, and a wide opening is crossed where the
+    shortest path crosses it, not at its nearest point.
+    """
+    near = leg.nodes.window.grown(math.ceil(leg.width / cell))
+    ahead = np.min([f.relative.on(near, np.inf).astype(float) + f.offset for f in beyond], axis=0)
+    shared, mine = leg.nodes.on(near), zone.on(near)
+    # The two zones may adjoin elsewhere, at another door or at another height.
+    elsewhere = mine & ~spread(spread(shared))
+    usable = np.isfinite(ahead) & (shared | ~(mine | spread(elsewhere)))
+    usable = _connected(usable, shared)
+    level = max(ahead[shared].min() - cell, ahead[usable].min() + cell / 2)
+    usable &= ahead > level - 2 * cell
+
+    window = zone.window.joined(near)
+    start = Patch(near, np.where(usable, ahead - level, _FAR).astype(np.float32))
+    domain = zone.on(window) | Patch(near, usable).on(window)
+    return _march(Patch(window, start.on(window, _FAR)), domain, zone, level, cell, known)
+
+
+def _connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+    label, _ = ndimage.label(mask)
+    return mask & np.isin(label, label[seeds & mask])
+
+
+def _march(
+    start: Patch,
+    domain: np.ndarray,
+    zone: Patch,
+    level: float,
+    cell: float,
+    known: dict[bytes, Marched],
+) -> Field:
+    # Rounding lets storeys that are alike share a march; the half keeps nodes off the contour.
+    rounded = (np.floor(start.values * 200) + 0.5) / 200
+    placing = np.array([*start.window, *zone.window, cell])
+    parts = placing, rounded, np.packbits(domain), np.packbits(zone.values)
+    key = hashlib.sha1(b"".join(map(np.ndarray.tobytes, parts)), usedforsecurity=False).digest()
+    if key not in known:
+        signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=cell)
+        distance = Patch(start.window, np.ma.filled(signed, np.inf).astype(np.float32))
+        # Directions come before the cut, so that at the zone's edge they still lead on.
+        direction = _downhill(distance.values)
+        row, column = zone.window.row - start.window.row, zone.window.column - start.window.column
+        known[key] = Marched(
+            np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf)),
+            direction[row : row + zone.window.rows, column : column + zone.window.columns],
+        )
+    return Field(Patch(zone.window, known[key].distance), float(level), known[key])
+
+
+@kernel
+def _downhill(distance: Floats) -> Ints:
+    """The direction of steepest descent at each node."""
+    rows, columns = distance.shape
+    direction = np.zeros((rows, columns, 2), np.int8)
+    for row in range(rows):
+        for column in range(columns):
+            here = distance[row, column]
+            if here < np.inf:
+                west = distance[row, column - 1] if column > 0 else np.inf
+                east = distance[row, column + 1] if column < columns - 1 else np.inf
+                south = distance[row - 1, column] if row > 0 else np.inf
+                north = distance[row + 1, column] if row < rows - 1 else np.inf
+                x, y = _descent(west, here, east), _descent(south, here, north)
+                scale = UNIT / max(math.sqrt(x * x + y * y), 1e-12)
+                direction[row, column, 0] = round(x * scale)
+                direction[row, column, 1] = round(y * scale)
+    return direction
+
+
+@loop
+def _descent(before: float, here: float, after: float) -> float:
+    """Minus the slope along one axis. On a ridge or by a wall, only the lower side counts."""
+    on_ridge = before < here and after < here
+    if max(before, after) < np.inf and not on_ridge:
+        return (before - after) / 2
+    if after <= before:
+        return max(here - after, 0.0)
+    return min(before - here, 0.0)

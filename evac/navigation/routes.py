@@ -1,0 +1,148 @@
+"""The graph of legs from which an exit can be reached, with a field for each."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from evac.compiled import Floats, Ints
+from evac.navigation.fields import Field, Marched, field_through, field_to_exit
+from evac.navigation.steering import Atlas, Sheets
+from evac.navigation.zones import OUT, Leg, Zoning
+
+_SHORTCUT = 0.3  # metres that a way out of a zone and back into it must save to be kept
+
+
+class RouteMap:
+    """The ways out for one size of body, one set of closed doors and one choice of exits.
+
+    `graph` has a node for each index into `legs`, and OUT. An edge runs from a leg to each leg
+    that can come before it, with the `length` in metres between the two.
+    """
+
+    def __init__(self, zoning: Zoning, usable: list[Leg], known: dict[bytes, Marched]) -> None:
+        self.zoning = zoning
+        fields, links = _spread_from_exits(zoning, usable, known)
+        self.legs = sorted(fields, key=lambda leg: leg.zone)
+        self.fields = [fields[leg] for leg in self.legs]
+        # Metres from each leg's threshold to the exit, by the shortest way.
+        self.beyond = np.array([_beyond(leg, fields[leg]) for leg in self.legs])
+        number = {leg: index for index, leg in enumerate(self.legs)}
+        self.graph: nx.DiGraph[int] = nx.DiGraph()
+        self.graph.add_node(OUT)
+        for leg in self.legs:
+            if leg.next_zone == OUT:
+                self.graph.add_edge(OUT, number[leg], length=0.0)
+        for later, earlier, distance in links:
+            length = max(distance - self.beyond[number[later]], 0.0)
+            self.graph.add_edge(number[later], number[earlier], length=length)
+        self.atlas = self._pack()
+
+    def costs(self, cost: Callable[[int, float], float]) -> tuple[Floats, Ints]:
+        """The least cost from each leg's threshold to the outside, and the leg that comes next.
+
+        `cost(leg, length)` is that of walking `length` metres to a leg and passing through it.
+        """
+
+        def weight(later: int, earlier: int, edge: dict[str, Any]) -> float:
+            # The least of costs keeps the tree free of loops where thresholds coincide.
+            return 0.0 if later == OUT else max(cost(later, edge["length"]), 1e-6)
+
+        following, total = nx.dijkstra_predecessor_and_distance(self.graph, OUT, weight=weight)
+        legs = range(len(self.legs))
+        return (
+            np.array([total[leg] for leg in legs], dtype=np.float64),
+            np.array([following[leg][0] for leg in legs], dtype=np.int64),
+        )
+
+    def _pack(self) -> Atlas:
+        zoning, legs = self.zoning, self.legs
+        labels = [division.label for division in zoning.divisions]
+        label_start, label = _flatten([patch.values for patch in labels], np.int32)
+        field_start, distance = _flatten([f.marched.distance for f in self.fields], np.float32)
+        _, direction = _flatten([f.marched.direction for f in self.fields], np.int8)
+        way = {(leg.zone, leg.next_zone, leg.threshold): k for k, leg in enumerate(legs)}
+        no_aim = np.full((2, 2), np.nan)
+        return Atlas(
+            cell=zoning.size.cell,
+            surfaces=Sheets(_table([patch.window for patch in labels]), label_start),
+            label=label,
+            first_zone=np.array(zoning.first),
+            first_leg=np.searchsorted([leg.zone for leg in legs], range(len(zoning.zones) + 1)),
+            legs=Sheets(_table([f.relative.window for f in self.fields]), field_start),
+            distance=distance,
+            direction=direction.reshape(-1, 2),
+            offset=np.array([f.offset for f in self.fields]) - self.beyond,
+            beyond=self.beyond,
+            next_zone=np.array([leg.next_zone for leg in legs], dtype=np.int64),
+            reverse=np.array(
+                [way.get((leg.next_zone, leg.zone, leg.threshold), -1) for leg in legs], np.int64
+            ),
+            aim=np.array([no_aim if leg.aim is None else leg.aim for leg in legs]).reshape(-1, 4),
+        )
+
+
+def _beyond(leg: Leg, field: Field) -> float:
+    return 0.0 if leg.next_zone == OUT else float(field.on(leg.nodes).min())
+
+
+def _table(rows: list[Any]) -> Ints:
+    return np.array(rows, dtype=np.int64).reshape(-1, 4)
+
+
+def _flatten(arrays: list[np.ndarray], dtype: type) -> tuple[Ints, np.ndarray]:
+    """Where each array starts in one long array that holds shared ones once, and that array."""
+    distinct = {id(array): array for array in arrays}
+    starts = np.cumsum([0, *(array.size for array in distinct.values())])
+    start = dict(zip(distinct, starts, strict=False))
+    flat = np.concatenate([np.empty(0, dtype), *(array.ravel() for array in distinct.values())])
+    return np.array([start[id(array)] for array in arrays], dtype=np.int64), flat
+
+
+def _spread_from_exits(
+    zoning: Zoning, usable: list[Leg], known: dict[bytes, Marched]
+) -> tuple[dict[Leg, Field], list[tuple[Leg, Leg, float]]]:
+    """March the legs' fields in order of distance from the exits, each from those before it.
+
+    Also returns the links: a leg, one that leads into its zone, and the distance at the latter.
+    """
+    cell = zoning.size.cell
+    into: dict[int, list[int]] = defaultdict(list)
+    for index, leg in enumerate(usable):
+        into[leg.next_zone].append(index)
+    fields: dict[Leg, Field] = {}
+    in_zone: dict[int, list[Field]] = defaultdict(list)
+    ahead: dict[Leg, list[Field]] = defaultdict(list)
+    links = []
+    # Each entry has the distance, the leg, and a bit for each zone on the way out from there.
+    heap = [(0.0, index, 0) for index in into[OUT]]
+    while heap:
+        _, index, passed = heapq.heappop(heap)
+        leg = usable[index]
+        if leg in fields:
+            continue
+        zone = zoning.zones[leg.zone]
+        if leg.next_zone == OUT:
+            field = field_to_exit(leg, zone, cell, known)
+        else:
+            field = field_through(leg, zone, ahead[leg], cell, known)
+        fields[leg] = field
+        in_zone[leg.zone].append(field)
+        passed |= 1 << leg.zone
+        for before in into[leg.zone]:
+            earlier = usable[before]
+            distance = field.on(earlier.nodes)
+            turns_back = (earlier.zone, earlier.threshold) == (leg.next_zone, leg.threshold)
+            if turns_back or not np.isfinite(distance).any():
+                continue
+            if passed >> earlier.zone & 1:
+                staying = np.min([f.on(earlier.nodes) for f in in_zone[earlier.zone]], axis=0)
+                if not (distance < staying - _SHORTCUT).any():
+                    continue
+            ahead[earlier].append(field)
+            links.append((leg, earlier, float(distance.min())))
+            heapq.heappush(heap, (float(distance.min()), before, passed))
+    return fields, links

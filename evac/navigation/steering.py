@@ -1,0 +1,132 @@
+"""Reads each person's zone, distance and direction from the fields."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.contact.space import ends_of, left_of, towards
+
+_SAME_SIDE = 0.8 * 127 * 127  # directions more than 37 degrees apart lie across a ridge
+
+
+class Sheets(NamedTuple):
+    """Rectangles of nodes, laid end to end in a flat array."""
+
+    window: Ints  # (k, 4) first row and column; rows and columns
+    start: Ints  # (k,)
+
+
+class Atlas(NamedTuple):
+    """A route map as flat arrays. Legs are sorted by zone."""
+
+    cell: float
+    surfaces: Sheets
+    label: Ints  # by node of `surfaces`: the zone, counted from the surface's first, or -1
+    first_zone: Ints  # (surfaces,)
+    first_leg: Ints  # (zones + 1,)
+    legs: Sheets
+    distance: Floats  # by node of `legs`
+    direction: Ints  # by node of `legs`, (nodes, 2)
+    offset: Floats  # (legs,) added to `distance`, gives the metres to the leg's threshold
+    beyond: Floats  # (legs,) metres from there to the exit
+    next_zone: Ints  # (legs,)
+    reverse: Ints  # (legs,) the leg back through the same threshold, or -1
+    aim: Floats  # (legs, 4) the line to cross, for an exit
+
+
+class Walkers(NamedTuple):
+    """Where people are, and where they are heading. All have n rows."""
+
+    position: Floats
+    surface: Ints
+    map: Ints  # which route map each follows; -1 for none
+    zone: Ints
+    leg: Ints  # -1 without a way out
+    barred: Ints  # the leg back through the threshold just passed
+    direction: Floats  # unit vector
+    distance: Floats  # metres to the exit
+
+
+@loop
+def _node(sheets: Sheets, k: int, row: int, column: int) -> int:
+    """The index of a node in the flat array, or -1 if sheet k does not have it."""
+    row -= sheets.window[k, 0]
+    column -= sheets.window[k, 1]
+    if 0 <= row < sheets.window[k, 2] and 0 <= column < sheets.window[k, 3]:
+        return sheets.start[k] + row * sheets.window[k, 3] + column
+    return -1
+
+
+@loop
+def zone_at(atlas: Atlas, surface: int, x: float, y: float) -> int:
+    node = _node(atlas.surfaces, surface, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
+    if node < 0 or atlas.label[node] < 0:
+        return -1
+    return atlas.first_zone[surface] + atlas.label[node]
+
+
+@kernel
+def off_the_nodes(atlas: Atlas, walkers: Walkers, map: int) -> Flags:
+    lost = np.zeros(len(walkers.map), np.bool_)
+    for i in range(len(lost)):
+        x, y = walkers.position[i, 0], walkers.position[i, 1]
+        lost[i] = walkers.map[i] == map and zone_at(atlas, walkers.surface[i], x, y) < 0
+    return lost
+
+
+@loop
+def distance_to(atlas: Atlas, leg: int, x: float, y: float) -> float:
+    """Metres to a leg's threshold from the node nearest to a point; inf if there is none."""
+    node = _node(atlas.legs, leg, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
+    return np.inf if node < 0 else max(atlas.distance[node] + atlas.offset[leg], 0.0)
+
+
+@loop
+def follow_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
+    """Set a person's direction and distance from their leg. Off the nodes, they keep the last."""
+    leg, x, y = walkers.leg[i], walkers.position[i, 0], walkers.position[i, 1]
+    u, v = x / atlas.cell, y / atlas.cell
+    nearest = _node(atlas.legs, leg, math.floor(v), math.floor(u))
+    if nearest < 0 or atlas.distance[nearest] == np.inf:
+        return
+    if atlas.next_zone[leg] < 0 and _cross_exit(atlas, walkers, i):
+        return
+    row, column = math.floor(v - 0.5), math.floor(u - 0.5)
+    up, right = v - 0.5 - row, u - 0.5 - column
+    side_x, side_y = float(atlas.direction[nearest, 0]), float(atlas.direction[nearest, 1])
+    sum_x, sum_y, distance, total = 0.0, 0.0, 0.0, 0.0
+    for corner in range(4):
+        node = _node(atlas.legs, leg, row + corner // 2, column + corner % 2)
+        if node >= 0 and atlas.distance[node] < np.inf:
+            weight = (up if corner // 2 else 1 - up) * (right if corner % 2 else 1 - right)
+            distance += weight * atlas.distance[node]
+            total += weight
+            dx, dy = float(atlas.direction[node, 0]), float(atlas.direction[node, 1])
+            if dx * side_x + dy * side_y > _SAME_SIDE:
+                sum_x += weight * dx
+                sum_y += weight * dy
+    walkers.distance[i] = max(distance / total + atlas.offset[leg] + atlas.beyond[leg], 0.0)
+    length = math.sqrt(sum_x * sum_x + sum_y * sum_y)
+    if length > 0:
+        walkers.direction[i, 0], walkers.direction[i, 1] = sum_x / length, sum_y / length
+
+
+@loop
+def _cross_exit(atlas: Atlas, walkers: Walkers, i: int) -> bool:
+    """Right by an exit the field is a valley along the line, so head straight over it."""
+    leg, x, y = walkers.leg[i], walkers.position[i, 0], walkers.position[i, 1]
+    dx, dy = towards(atlas.aim, leg, x, y)
+    distance = math.sqrt(dx * dx + dy * dy)
+    if distance > 1.5 * atlas.cell:
+        return False
+    x0, y0, x1, y1 = ends_of(atlas.aim, leg)
+    over = 0.5 * atlas.cell / math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
+    if left_of(atlas.aim, leg, x, y) < 0:
+        over = -over
+    dx, dy = dx + over * (y1 - y0), dy - over * (x1 - x0)
+    length = math.sqrt(dx * dx + dy * dy)
+    walkers.direction[i, 0], walkers.direction[i, 1] = dx / length, dy / length
+    walkers.distance[i] = distance
+    return True
