@@ -1,0 +1,139 @@
+"""`evac check`."""
+
+from pathlib import Path
+from typing import Any
+
+from evac.behaviours.registry import Registry
+from evac.building.layout import Layout, lay_out
+from evac.building.reader import load
+from evac.building.schema import BehaviourChoice, Door, Exit, Scenario
+from evac.cli.compiling import announce_compiling
+from evac.cli.output import BAD_INPUT, DONE, FAULT, note, print_json, print_table, say
+from evac.errors import InputError, Problem
+from evac.simulation.setup import with_settings
+from evac.simulation.simulation import Simulation
+
+
+def check_command(file: Path, plugins: Path | None, as_json: bool) -> int:
+    report: dict[str, Any] = {"floors": [], "stairs": [], "people": 0, "warnings": [], "errors": []}
+    status = DONE
+    try:
+        scenario = load(file)
+        layout = lay_out(scenario.building)
+        report |= _describe(scenario, layout)
+        report["warnings"] = [str(scenario.locate(w)) for w in scenario.notices + layout.warnings]
+        with announce_compiling():
+            status = _try_to_start(scenario, plugins, report)
+    except InputError as error:
+        report["errors"] += map(str, error.problems)
+        status = BAD_INPUT
+    report["warnings"] = list(dict.fromkeys(report["warnings"]))
+
+    note("warning", report["warnings"])
+    note("error", report["errors"])
+    if as_json:
+        print_json(report)
+    elif report["floors"]:
+        _print_report(report)
+    return status
+
+
+def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
+    clear: dict[tuple[str, str | None, str], float] = {}
+    for threshold in layout.thresholds:
+        key = threshold.kind, threshold.floor, threshold.name
+        clear[key] = clear.get(key, 0.0) + threshold.width
+
+    def opening(kind: str, floor: str, item: Door | Exit) -> dict[str, Any]:
+        width = round(clear.get((kind, floor, item.name), 0.0), 3)
+        return {"name": item.name, "width": width, "line": list(item.line.coords)}
+
+    floors = [
+        {
+            "name": floor.name,
+            "elevation": floor.elevation,
+            "area": round(surface.polygon.area, 2),
+            "doors": [opening("door", floor.name, door) for door in floor.doors],
+            "exits": [opening("exit", floor.name, exit) for exit in floor.exits],
+            "rooms": [room.name for room in floor.rooms],
+        }
+        for floor, surface in zip(scenario.building.floors, layout.surfaces, strict=False)
+    ]
+    stairs = []
+    for stair in scenario.building.stairs:
+        flights = [flight for span in stair.spans for flight in span.flights]
+        served = dict.fromkeys(name for span in stair.spans for name in (span.lower, span.upper))
+        width = round(min(min(f.bottom.length, f.top.length) for f in flights), 3)
+        stairs.append(
+            {"name": stair.name, "floors": list(served), "flights": len(flights), "width": width}
+        )
+    counted = sum(len(g.floor) * (g.count or len(g.positions or ())) for g in scenario.people)
+    return {"name": scenario.name, "floors": floors, "stairs": stairs, "people": counted}
+
+
+def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, Any]) -> int:
+    """Do all that a run does before its first step."""
+    if plugins is None:
+        scenario = _without_unknown_behaviours(scenario, report["warnings"])
+    start = Simulation(scenario, plugins=plugins).result().summary
+    report |= {"people": start["people"], "free_time": start["free_time"]}
+    report["warnings"] += start["warnings"]
+    trapped = [person for person in start["remaining"] if person["reason"].startswith("trapped")]
+    if trapped and not any(event.open for event in scenario.events):
+        report["errors"].append(f"{len(trapped)} of {start['people']} people have no way out")
+        return FAULT
+    return DONE
+
+
+def _without_unknown_behaviours(scenario: Scenario, warnings: list[str]) -> Scenario:
+    """A behaviour that is not known may be in a plugin, which checking does not load unasked."""
+    known = Registry().offers
+
+    def unknown(choice: BehaviourChoice | None, *place: str | int) -> bool:
+        if choice is None or choice.name in known:
+            return False
+        message = (
+            f"the behaviour '{choice.name}' is not one of {', '.join(sorted(known))}. "
+            "If it is in a plugin file, check with --plugins"
+        )
+        warnings.append(str(scenario.locate(Problem(message, (*place, "behaviour")))))
+        return True
+
+    people = [
+        g.model_copy(update={"behaviour": None}) if unknown(g.behaviour, "people", index) else g
+        for index, g in enumerate(scenario.people)
+    ]
+    default = "orderly" if unknown(scenario.settings.behaviour, "settings") else None
+    return with_settings(scenario.replace(people=people), behaviour=default)
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    say(f"{report['name']}: {report['people']} people\n")
+    print_table(
+        ["Floor", "Elevation, m", "Area, m²", "Rooms", "Doors", "Exits"],
+        (
+            [
+                floor["name"],
+                f"{floor['elevation']:.2f}",
+                f"{floor['area']:.1f}",
+                *(len(floor[key]) for key in ("rooms", "doors", "exits")),
+            ]
+            for floor in report["floors"]
+        ),
+    )
+    exits = [(e, floor["name"]) for floor in report["floors"] for e in floor["exits"]]
+    if exits:
+        say()
+        rows = ([exit["name"], floor, f"{exit['width']:.2f}"] for exit, floor in exits)
+        print_table(["Exit", "Floor", "Clear width, m"], rows, text=2)
+    if report["stairs"]:
+        say()
+        print_table(
+            ["Stair", "Floors", "Flights", "Width, m"],
+            (
+                [s["name"], f"{s['floors'][0]} to {s['floors'][-1]}", s["flights"], s["width"]]
+                for s in report["stairs"]
+            ),
+            text=2,
+        )
+    say("\nIt cannot be evacuated as it is." if report["errors"] else "\nIt is ready to run.")

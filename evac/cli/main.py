@@ -1,0 +1,90 @@
+"""The commands and their flags. Each imports its work only when it runs, so `--help` is quick."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import evac
+from evac.cli.output import BAD_INPUT, FAULT, fail
+from evac.errors import InputError, SimulationError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+File = Annotated[Path, typer.Argument(help="A building file.", show_default=False)]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"evac {evac.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Simulate the evacuation of a building."""
+
+
+@app.command()
+def run(
+    file: File,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The result folder.  [default: results/FILE]")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Decides everything that is random.")] = 0,
+    behaviour: Annotated[str | None, typer.Option(help="For groups that name none.")] = None,
+    route: Annotated[str | None, typer.Option(help="quickest or nearest.")] = None,
+    dt: Annotated[float | None, typer.Option(help="The time step in seconds.")] = None,
+    max_time: Annotated[float | None, typer.Option(help="Stop after this many seconds.")] = None,
+    fps: Annotated[float, typer.Option(help="Frames kept per second; 0 keeps none.")] = 5.0,
+    plugins: Plugins = None,
+    json: Json = False,
+) -> None:
+    """Run one evacuation."""
+    from evac.cli.run import run_command
+
+    settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
+    out = out or Path("results", file.stem)
+    raise typer.Exit(run_command(file, out, seed, settings, fps, _or_local(plugins), json))
+
+
+@app.command()
+def check(file: File, plugins: Plugins = None, json: Json = False) -> None:
+    """Validate and describe a building without running it."""
+    from evac.cli.check import check_command
+
+    raise typer.Exit(check_command(file, plugins, json))
+
+
+for _name in ("import_", "view", "export", "study", "verify", "plugins"):
+    if find_spec(f"evac.cli.{_name}"):
+        import_module(f"evac.cli.{_name}").register(app)
+
+
+def _or_local(plugins: Path | None) -> Path | None:
+    local = Path("plugins")
+    return plugins or (local if local.is_dir() else None)
+
+
+def main() -> None:
+    as_json = "--json" in sys.argv
+    try:
+        app()
+    except InputError as error:
+        fail([str(problem) for problem in error.problems], BAD_INPUT, as_json)
+    except (SimulationError, OSError) as error:
+        fail([str(error)], FAULT, as_json)

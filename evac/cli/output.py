@@ -1,0 +1,42 @@
+"""Exit statuses, and what all commands print alike."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, NoReturn
+
+DONE, FAULT, BAD_INPUT, PEOPLE_REMAIN = 0, 1, 2, 3
+
+
+def say(text: str = "") -> None:
+    """Print to standard output, whatever its encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
+def note(kind: str, messages: Iterable[object]) -> None:
+    for message in messages:
+        print(f"{kind}: {message}", file=sys.stderr)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text: int = 1) -> None:
+    """Columns after the first `text` are numbers, and are set to the right."""
+    lines = [["-" if cell is None else str(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = [
+            cell.ljust(width) if index < text else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ]
+        say("  " + "   ".join(cells).rstrip())
+
+
+def fail(errors: list[str], status: int, as_json: bool) -> NoReturn:
+    note("error", errors)
+    if as_json:
+        print_json({"errors": errors})
+    sys.exit(status)

@@ -1,0 +1,93 @@
+"""`evac run`."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from evac.building.reader import load
+from evac.cli.compiling import announce_compiling
+from evac.cli.output import DONE, PEOPLE_REMAIN, note, print_json, print_table, say
+from evac.simulation.run import run
+from evac.simulation.simulation import Simulation
+
+
+def run_command(
+    file: Path,
+    out: Path,
+    seed: int,
+    settings: dict[str, Any],
+    fps: float,
+    plugins: Path | None,
+    as_json: bool,
+) -> int:
+    scenario = load(file)
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
+    progress = Progress(
+        *columns,
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    with announce_compiling(), progress:
+        task = progress.add_task("Finding the routes", total=None)
+        simulation = Simulation(scenario, seed, plugins=plugins, **settings)
+        note("loaded plugin", simulation._registry.files)
+        start = simulation.result()
+        note("warning", start.summary["warnings"])
+        progress.update(task, total=start.people)
+
+        def show() -> None:
+            label = f"{simulation.time:6.0f} s"
+            progress.update(task, completed=simulation.evacuated, description=label)
+
+        summary = run(simulation, out, fps, show).summary
+    if as_json:
+        print_json(summary)
+    else:
+        _print_summary(summary, out)
+    return PEOPLE_REMAIN if summary["remaining"] else DONE
+
+
+def _print_summary(summary: dict[str, Any], out: Path) -> None:
+    say(f"{summary['name']}, seed {summary['seed']}\n")
+    if summary["remaining"]:
+        say(
+            f"  No evacuation time: {len(summary['remaining'])} of {summary['people']} people "
+            f"were still inside after {summary['simulated_time']:.1f} s.\n"
+        )
+        _print_remaining(summary["remaining"])
+    else:
+        say(f"  Evacuation time      {summary['evacuation_time']:7.1f} s")
+        say(f"  Without congestion   {_figure(summary['free_time'], 1):>7} s")
+        say(f"  People               {summary['people']:7d}")
+    say()
+    print_table(
+        ["Exit", "People", "First, s", "Last, s", "Flow, persons/s"],
+        (
+            [name, e["count"], _figure(e["first"], 1), _figure(e["last"], 1), _figure(e["flow"], 2)]
+            for name, e in summary["exits"].items()
+        ),
+    )
+    say(f"\nThe result is in {out}")
+
+
+def _print_remaining(remaining: list[dict[str, Any]]) -> None:
+    alike = defaultdict(list)
+    for person in remaining:
+        alike[person["surface"], person["reason"]].append(person)
+    for (surface, reason), people in list(alike.items())[:20]:
+        x, y = (sum(person[axis] for person in people) / len(people) for axis in "xy")
+        middle = min(people, key=lambda person: (person["x"] - x) ** 2 + (person["y"] - y) ** 2)
+        where = f"{'around' if len(people) > 1 else 'at'} ({middle['x']:.1f}, {middle['y']:.1f})"
+        say(f"  {len(people)} on '{surface}' {where}, {reason}")
+    if len(alike) > 20:
+        say("  The rest are listed in summary.json.")
+
+
+def _figure(value: float | None, decimals: int) -> str:
+    return "-" if value is None else f"{value:.{decimals}f}"

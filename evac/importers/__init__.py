@@ -1,0 +1,1 @@
+"""Turns designers' plans into buildings."""

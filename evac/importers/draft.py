@@ -1,0 +1,18 @@
+"""What an importer makes of a plan."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from shapely.geometry.base import BaseGeometry
+
+
+@dataclass
+class Draft:
+    """Floors and stairs under the building file's keys, in metres. Shapes may be shapely objects."""
+
+    name: str
+    floors: list[dict[str, Any]]
+    stairs: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # every guess, and everything skipped
+    warnings: list[str] = field(default_factory=list)  # what the designer should mend
+    linework: dict[str, BaseGeometry] = field(default_factory=dict)  # the source, by floor

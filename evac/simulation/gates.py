@@ -1,0 +1,54 @@
+"""Which doors, exits and stairs are shut, when, and to whom."""
+
+import numpy as np
+
+from evac.building.schema import Closable, Scenario
+from evac.navigation.model import Model
+from evac.simulation.movement import Exits
+
+
+class Gates:
+    """Plays a scenario's events.
+
+    `shut` and `exits.counts` have two rows a group: 2 g for its members who have set off, and
+    2 g + 1 for those who have not. To the latter every exit is a wall, so that nobody is pushed
+    out of the building before their time.
+    """
+
+    def __init__(self, scenario: Scenario, model: Model) -> None:
+        self._model = model
+        self._events = [
+            (event.time, scenario.building.resolve(str(event.close or event.open)), not event.open)
+            for event in sorted(scenario.events, key=lambda event: event.time)
+        ]
+        self._closed: set[Closable] = set()
+        self.closed: frozenset[int] = frozenset()
+        self.unused = [model.exits_other_than(group.exits) for group in scenario.people]
+
+        is_exit = np.array([threshold.kind == "exit" for threshold in model.thresholds])
+        on_edge = np.array([threshold.joins for threshold in model.thresholds])
+        counts = np.zeros((2 * len(self.unused), len(is_exit)), bool)
+        for group, unused in enumerate(self.unused):
+            counts[2 * group] = is_exit
+            counts[2 * group, list(unused)] = False
+        self.exits = Exits(counts, np.array([t.run_out for t in model.thresholds]))
+        self._always = np.c_[np.ones(len(counts), bool), is_exit & on_edge & ~counts]
+        self._always[1::2, 1:] |= counts[::2]
+        self.shut = self._always
+
+    @property
+    def pending(self) -> bool:
+        """Whether any event is still to come."""
+        return bool(self._events)
+
+    def advance(self, time: float) -> bool:
+        """Apply the events up to this time. Returns whether there were any."""
+        if not self._events or self._events[0][0] > time:
+            return False
+        while self._events and self._events[0][0] <= time:
+            _, closable, closing = self._events.pop(0)
+            (self._closed.add if closing else self._closed.discard)(closable)
+        self.closed = frozenset().union(*map(self._model.thresholds_of, self._closed))
+        self.shut = self._always.copy()
+        self.shut[:, [index + 1 for index in self.closed]] = True
+        return True

@@ -1,0 +1,103 @@
+"""Moves people, through seams, doors and exits. Nothing else changes a position."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.contact.neighbours import grown
+from evac.contact.space import Space, among, crossing, ends_of, left_of, next_seam, segments_near
+
+
+class Exits(NamedTuple):
+    counts: Flags  # (groups, thresholds) whether crossing it takes someone of that group out
+    run_out: Floats  # (thresholds, 2) metres to walk on, to its left and to its right
+
+
+class Movers(NamedTuple):
+    """The arrays that a move reads; it updates the last three in place."""
+
+    position: Floats
+    surface: Ints
+    velocity: Floats
+    gates: Ints
+    run_out: Floats
+    direction: Floats
+    map: Ints
+
+
+@kernel
+def move(space: Space, exits: Exits, movers: Movers, dt: float) -> tuple[Floats, Ints, Floats]:
+    """The new positions and surfaces, and a row for each crossing of a threshold.
+
+    A row has the person, the threshold, the side they came from (0 left, 1 right), the share of
+    the step at which they crossed, and 1 if that took them out.
+    """
+    n = len(movers.surface)
+    position, surface = np.empty((n, 2)), np.empty(n, np.int64)
+    near, crossed = np.empty(len(space.sides), np.int32), np.empty(len(space.sides), np.int32)
+    log = np.empty(80)
+    size = 0
+    for i in range(n):
+        x, y = movers.position[i, 0], movers.position[i, 1]
+        to_x, to_y = x + dt * movers.velocity[i, 0], y + dt * movers.velocity[i, 1]
+        position[i, 0], position[i, 1] = to_x, to_y
+        surface[i], count = _walk(space, movers.surface[i], x, y, to_x, to_y, near, crossed)
+        movers.run_out[i] -= math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
+        for entry in range(count):
+            k = crossed[entry]
+            side = 0 if left_of(space.thresholds.ends, k, x, y) >= 0 else 1
+            share = crossing(space.thresholds.ends, k, x, y, to_x, to_y)
+            out = movers.run_out[i] == np.inf and exits.counts[movers.gates[i], k]
+            if out:
+                _walk_on(space, exits, movers, i, k, side, (1 - share) * dt)
+            if size == len(log):
+                log = grown(log)
+            log[size], log[size + 1], log[size + 2] = i, k, side
+            log[size + 3], log[size + 4] = share, out
+            size += 5
+    return position, surface, log[:size].reshape(-1, 5)
+
+
+@loop
+def _walk(
+    space: Space,
+    surface: int,
+    x: float,
+    y: float,
+    to_x: float,
+    to_y: float,
+    near: Ints,
+    crossed: Ints,
+) -> tuple[int, int]:
+    """The surface reached, and the number of thresholds put into `crossed` on the way."""
+    reach = abs(to_x - x) + abs(to_y - y)
+    share, count = 0.0, 0
+    while True:
+        found = segments_near(space.grid, space.thresholds, surface, x, y, reach, near)
+        if found == 0:
+            return surface, count
+        for entry in range(found):
+            k = near[entry]
+            new = not among(crossed, count, k)
+            if new and crossing(space.thresholds.ends, k, x, y, to_x, to_y) >= 0:
+                crossed[count] = k
+                count += 1
+        beyond, share = next_seam(space, surface, x, y, to_x, to_y, share)
+        if beyond < 0:
+            return surface, count
+        surface = beyond
+
+
+@loop
+def _walk_on(
+    space: Space, exits: Exits, movers: Movers, i: int, exit: int, side: int, since: float
+) -> None:
+    """Take someone off their route, and point them straight away from the exit they crossed."""
+    x0, y0, x1, y1 = ends_of(space.thresholds.ends, exit)
+    scale = (1 if side else -1) / math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
+    movers.direction[i, 0], movers.direction[i, 1] = scale * (y0 - y1), scale * (x1 - x0)
+    walked = since * math.sqrt(movers.velocity[i, 0] ** 2 + movers.velocity[i, 1] ** 2)
+    movers.run_out[i] = exits.run_out[exit, 1 - side] - walked
+    movers.map[i] = -1

@@ -1,0 +1,173 @@
+"""Keeps count during a run, and turns the counts into a result."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import evac
+from evac.building.schema import Scenario
+from evac.building.surface import spot
+from evac.building.writer import as_data
+from evac.compiled import Floats, Ints, loop
+from evac.contact.core import Solution
+from evac.errors import Problem
+from evac.navigation.model import Model
+from evac.navigation.router import Router
+from evac.results.result import FORMAT, Result, passage
+from evac.simulation.population import Population
+from evac.simulation.state import State
+
+TRAPPED = "trapped: no open route to an exit that they may use and fit through"
+IMMOBILE = "cannot move: their speed is 0"
+JAMMED = "jammed: nobody was getting any nearer to an exit"
+WAITING = "still waiting: their pre-movement time was not over"
+WALKING = "still on the way when the run ended"
+
+
+class Tally:
+    """What has happened to each person, by id."""
+
+    def __init__(self, population: int, warnings: list[Problem]) -> None:
+        self.warnings = warnings
+        self.evacuated = 0
+        self.max_overlap = 0.0
+        self.exit = np.full(population, -1)
+        self.exit_time = np.full(population, np.nan)
+        self.max_force = np.zeros(population)
+        self.free_time = np.full(population, np.nan)
+        # For each person and door or exit: crossings from its left less those from its right,
+        # and the time of the last. Someone who dithers on the line then counts once.
+        self.passes: dict[tuple[int, int], tuple[int, float]] = {}
+
+    def note_step(
+        self, time: float, dt: float, state: State, solution: Solution, crossings: Floats
+    ) -> None:
+        self.max_overlap = max(self.max_overlap, solution.overlap)
+        _raise_to(self.max_force, state.id, solution.forces)
+        for row, threshold, side, share, out in crossings.tolist():
+            person, moment = int(state.id[int(row)]), time + share * dt
+            net, _ = self.passes.get((int(threshold), person), (0, 0.0))
+            self.passes[int(threshold), person] = net + (-1 if side else 1), moment
+            if out:
+                self.exit[person], self.exit_time[person] = threshold, moment
+                state.distance[int(row)] = 0
+                self.evacuated += 1
+
+    def note_free_times(
+        self, time: float, people: Population, state: State, router: Router
+    ) -> None:
+        """When those who have a route for the first time would be out, if they were alone."""
+        rows = np.flatnonzero(np.isnan(self.free_time[state.id]) & (state.distance < np.inf))
+        rows = rows[(state.leg[rows] >= 0) & (state.map[rows] >= 0)]
+        if len(rows):
+            id, lengths = state.id[rows], router.lengths(state.walkers, rows)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                walking = np.where(lengths != 0, lengths / people.speeds[id], 0).sum(axis=1)
+            self.free_time[id] = np.maximum(time, people.premovement[id]) + walking
+
+
+@loop
+def _raise_to(highest: Floats, id: Ints, values: Floats) -> None:
+    for i in range(len(id)):
+        highest[id[i]] = max(highest[id[i]], values[i])
+
+
+def make_result(
+    scenario: Scenario,
+    seed: int,
+    model: Model,
+    people: Population,
+    state: State,
+    tally: Tally,
+    time: float,
+    stalled: bool,
+) -> Result:
+    exit_names = np.array([t.name for t in model.thresholds] + [""], dtype=object)[tally.exit]
+    table = {
+        "id": np.arange(len(people)),
+        "group": np.array([group.name for group in scenario.people], object)[people.group],
+        "floor": np.array([surface.floor for surface in model.surfaces], object)[people.surface],
+        "x": people.position[:, 0],
+        "y": people.position[:, 1],
+        "radius": people.radius,
+        "speed": people.speeds[:, 0],
+        "premovement": people.premovement,
+        "exit": exit_names,
+        "exit_time": tally.exit_time.copy(),
+        "max_force": tally.max_force.copy(),
+    }
+    free_times = tally.free_time[np.isfinite(tally.free_time)]
+    remaining = list(_remaining(scenario, model, people, state, time, stalled))
+    summary = {
+        "format": FORMAT,
+        "version": evac.__version__,
+        "name": scenario.name,
+        "seed": seed,
+        "input_hash": hashlib.sha256(json.dumps(as_data(scenario)).encode()).hexdigest(),
+        "people": len(people),
+        "evacuated": tally.evacuated,
+        "evacuation_time": (
+            float(tally.exit_time.max()) if tally.evacuated == len(people) else None
+        ),
+        "free_time": float(free_times.max()) if len(free_times) else None,
+        "simulated_time": time,
+        "max_overlap": tally.max_overlap,
+        "exits": {
+            exit.name: passage(tally.exit_time[exit_names == exit.name])
+            for floor in scenario.building.floors
+            for exit in floor.exits
+        },
+        "doors": _doors(model, tally),
+        "remaining": remaining,
+        "warnings": list(dict.fromkeys(map(str, tally.warnings))),
+    }
+    return Result(summary, table)
+
+
+def _doors(model: Model, tally: Tally) -> dict[str, dict[str, Any]]:
+    names = {k: f"{t.floor}/{t.name}" for k, t in enumerate(model.thresholds) if t.kind == "door"}
+    times: dict[str, list[float]] = {name: [] for name in names.values()}
+    for (threshold, _), (net, time) in tally.passes.items():
+        if net and threshold in names:
+            times[names[threshold]].append(time)
+    return {name: passage(np.array(crossed)) for name, crossed in times.items()}
+
+
+def _remaining(
+    scenario: Scenario, model: Model, people: Population, state: State, time: float, stalled: bool
+) -> Iterator[dict[str, Any]]:
+    heights = model.heights(state.surface, state.position)
+    for row in np.flatnonzero(state.inside):
+        id, surface = int(state.id[row]), model.surfaces[state.surface[row]]
+        if not state.direction[row].any():
+            reason = TRAPPED
+        elif people.speeds[id, 0] == 0:
+            reason = IMMOBILE
+        elif people.premovement[id] > time:
+            reason = WAITING
+        else:
+            reason = JAMMED if stalled else WALKING
+        yield {
+            "id": id,
+            "group": scenario.people[people.group[id]].name,
+            "floor": surface.floor,
+            "surface": surface.name,
+            "x": float(state.position[row, 0]),
+            "y": float(state.position[row, 1]),
+            "z": float(heights[row]),
+            "reason": reason,
+        }
+
+
+def trapped_at_start(model: Model, state: State) -> Iterator[Problem]:
+    """A warning for each surface with people who have no route as things stand."""
+    trapped = ~state.direction.any(axis=1)
+    for surface in np.unique(state.surface[trapped]):
+        rows = np.flatnonzero(trapped & (state.surface == surface))
+        yield Problem(
+            f"{len(rows)} on floor '{model.surfaces[surface].floor}' start with no way out, "
+            f"for example at {spot(state.position[rows[0]])}"
+        )

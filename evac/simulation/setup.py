@@ -1,0 +1,105 @@
+"""Gets a scenario ready to run: settings applied, building compiled, people given their maps."""
+
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from evac.building.layout import lay_out
+from evac.building.schema import Building, Scenario, Settings
+from evac.building.surface import spot
+from evac.compiled import Ints
+from evac.errors import InputError, Problem
+from evac.navigation.model import Model
+from evac.navigation.router import Router, Traveller
+from evac.navigation.zones import OUT
+from evac.simulation.population import Population, size_of
+
+_LIKE_SIZE = 1.3  # bodies share fields while the largest is at most this times the smallest
+
+
+@contextmanager
+def located(scenario: Scenario) -> Iterator[None]:
+    """Add the file and line to any problem that is raised."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(map(scenario.locate, error.problems)) from None
+
+
+def with_settings(scenario: Scenario, **settings: Any) -> Scenario:
+    """The scenario with those settings replaced that are not None."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    if not given:
+        return scenario
+    return scenario.replace(settings=Settings(**dict(scenario.settings) | given))
+
+
+class _Same:
+    """Makes a building a cache key by identity, which is much quicker than by value."""
+
+    def __init__(self, building: Building) -> None:
+        self.building = building
+
+    def __hash__(self) -> int:
+        return id(self.building)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and other.building is self.building
+
+
+def model_of(building: Building) -> Model:
+    """The compiled building. Successive runs of one building share it, fields and all."""
+    return _compile(_Same(building))
+
+
+@functools.lru_cache(maxsize=2)
+def _compile(key: _Same) -> Model:
+    layout = lay_out(key.building)
+    errors = layout.errors
+    if not any(floor.exits for floor in key.building.floors):
+        errors = [*errors, Problem("the building has no exit. Add `exits` to a floor", ("floors",))]
+    if errors:
+        raise InputError(errors)
+    return Model(layout)
+
+
+def assign_maps(
+    people: Population, router: Router, unused: list[frozenset[int]], cell: float | None
+) -> Ints:
+    """The route map that each person follows, given the exits that each group does not use."""
+    model = router.model
+    maps = np.full(len(people), -1)
+    for exits in dict.fromkeys(unused):
+        rest = np.flatnonzero([unused[group] == exits for group in people.group])
+        while len(rest):
+            radius = people.radius[rest]
+            alike = radius >= radius.max() / _LIKE_SIZE
+            size = size_of(model, radius[alike].min(), radius.max(), cell)
+            # Whoever has no way out at this size tries again among the next smaller.
+            largest = radius > size.largest - 0.01 + 1e-6
+            zoning, has_way_out = model.zoning(size), model.has_way_out(size, exits)
+            for surface in np.unique(people.surface[rest]):
+                here = alike & ~largest & (people.surface[rest] == surface)
+                alike[here] = has_way_out[zoning.zone_at(surface, people.position[rest[here]])]
+            maps[rest[alike]] = router.map_for(Traveller(size, exits))
+            rest = rest[~alike]
+    return maps
+
+
+def unusable_exits(router: Router) -> Iterator[Problem]:
+    """A warning for each exit that even the smallest people cannot get through."""
+    model = router.model
+    size = min((traveller.size for traveller in router.travellers), key=lambda size: size.largest)
+    legs = model.zoning(size).legs
+    usable = {model.thresholds[leg.threshold].name for leg in legs if leg.next_zone == OUT}
+    exits = {t.name: t for t in model.thresholds if t.kind == "exit" and t.name not in usable}
+    for exit in exits.values():
+        yield Problem(
+            f"nobody fits through exit '{exit.name}' at {spot(exit.ends)} on floor "
+            f"'{exit.floor}': it is {exit.width:.2f} m wide, and a body needs "
+            f"{2 * size.largest:.2f} m clear of walls",
+            exit.place,
+        )

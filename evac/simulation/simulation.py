@@ -1,0 +1,248 @@
+"""An evacuation, step by step."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evac.behaviours.crowd import Moment
+from evac.behaviours.registry import Registry
+from evac.building.schema import Scenario
+from evac.compiled import Flags, Floats, Ints, loop
+from evac.contact.core import ContactCore, Solution
+from evac.contact.neighbours import Bodies, Cells, sort_into_cells
+from evac.errors import InputError, Problem, SimulationError
+from evac.navigation.router import Router
+from evac.navigation.walls import REACH
+from evac.results.result import Result
+from evac.simulation.behave import Behaviours
+from evac.simulation.gates import Gates
+from evac.simulation.movement import Movers, move
+from evac.simulation.outcome import Tally, make_result, trapped_at_start
+from evac.simulation.population import populate
+from evac.simulation.setup import assign_maps, located, model_of, unusable_exits, with_settings
+from evac.simulation.state import State, Step
+from evac.simulation.watch import Watch
+
+REVIEW = 1.0
+"""Seconds between looks at the queues, and at whether the run has stalled."""
+
+_LINGER = 20.0  # seconds after which someone who is out leaves the run, however far they got
+
+
+class Simulation:
+    """One run of a scenario. Keyword arguments replace the scenario's settings.
+
+    The arrays have a row for each person who is in the building or just outside an exit.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int = 0,
+        *,
+        behaviour: Any = None,
+        route: str | None = None,
+        dt: float | None = None,
+        max_time: float | None = None,
+        plugins: str | PathLike[str] | None = None,
+    ) -> None:
+        if seed < 0:
+            raise InputError(f"the seed must be 0 or more, not {seed}")
+        scenario = with_settings(
+            scenario, behaviour=behaviour, route=route, dt=dt, max_time=max_time
+        )
+        self.scenario, self.seed = scenario, seed
+        settings = scenario.settings
+        self._registry = Registry(None if plugins is None else Path(plugins))
+        with located(scenario):
+            self._behaviours = Behaviours(scenario, self._registry, seed)
+            self._model = model = model_of(scenario.building)
+            warnings = [*scenario.notices, *model.layout.warnings]
+            self._people = people = populate(scenario, model, seed, warnings)
+            self._gates = Gates(scenario, model)
+            self._gates.advance(0.0)
+            self._router = Router(model, settings.route, self._gates.closed)
+            maps = assign_maps(people, self._router, self._gates.unused, settings.cell)
+        warnings += unusable_exits(self._router)
+        warnings += [Problem(b.warning) for b in self._behaviours.all if b.warning]
+
+        # Correcting an overlap in one step takes a speed of overlap / dt, so it shrinks with dt.
+        tolerance = 5e-4 * min(1.0, settings.dt / 0.05)
+        self._core = ContactCore(model.space, len(people), settings.dt, tolerance, settings.solver)
+        behaviour_of = self._behaviours.of_group[people.group]
+        self._state = State.at_start(people, np.arange(len(people)), behaviour_of, maps)
+        self._tally = Tally(len(people), [*map(scenario.locate, warnings)])
+        self._watch = Watch(len(people))
+        self._steps = 0
+        self._next_review = 0.0
+        self._stalled = False
+        self._last: Step | None = None
+        self._route(review=True)
+        self._tally.warnings += trapped_at_start(model, self._state)
+
+    def step(self) -> None:
+        """Advance by `dt`."""
+        state, review = self._state, self._review_is_due()
+        if not len(state.id):
+            self._steps += 1
+            return
+        self._route(review)
+        bodies = Bodies(state.position, state.radius, state.surface, state.gates, self._gates.shut)
+        cells = sort_into_cells(self._model.space, bodies)
+        spontaneous = self._behave(bodies, cells)
+        solution = self._core.project(bodies, cells, state.id, spontaneous, state.velocity)
+        if review:
+            self._look_for_standstill(spontaneous)
+        self._move(solution)
+        self._steps += 1
+
+    @property
+    def time(self) -> float:
+        """Seconds since the alarm."""
+        return self._steps * self.scenario.settings.dt
+
+    @property
+    def done(self) -> bool:
+        """Whether everyone has left, nobody else can, or the time is up."""
+        out_of_time = self.time >= self.scenario.settings.max_time - 1e-9
+        return not len(self._state.id) or self._stalled or out_of_time
+
+    @property
+    def evacuated(self) -> int:
+        """How many have crossed an exit."""
+        return self._tally.evacuated
+
+    @property
+    def id(self) -> Ints:
+        """(n,) Each person's number in `people.csv`."""
+        return self._state.id.copy()
+
+    @property
+    def position(self) -> Floats:
+        """(n, 2) Metres."""
+        return self._state.position.copy()
+
+    @property
+    def height(self) -> Floats:
+        """(n,) The height of the surface underfoot, in metres."""
+        return self._model.heights(self._state.surface, self._state.position)
+
+    @property
+    def radius(self) -> Floats:
+        """(n,) Metres."""
+        return self._state.radius.copy()
+
+    @property
+    def velocity(self) -> Floats:
+        """(n, 2) M/s in plan, during the last step."""
+        return self._state.velocity.copy()
+
+    @property
+    def contacts(self) -> tuple[Ints, Ints, Floats]:
+        """The contact network of the last step: two ids (-1 for a wall) and a force index each."""
+        if self._last is None:
+            return np.empty(0, int), np.empty(0, int), np.empty(0)
+        id, contacts = np.r_[self._last.id, -1], self._last.solution.contacts
+        return id[contacts.first], id[contacts.second], contacts.force
+
+    def result(self) -> Result:
+        """What has happened so far."""
+        return make_result(
+            self.scenario,
+            self.seed,
+            self._model,
+            self._people,
+            self._state,
+            self._tally,
+            self.time,
+            self._stalled,
+        )
+
+    def _review_is_due(self) -> bool:
+        due = self.time >= self._next_review - 1e-9
+        self._next_review += REVIEW * due
+        return due
+
+    def _route(self, review: bool) -> None:
+        """Update each person's route, direction and free speed."""
+        state, people, model, now = self._state, self._people, self._model, self.time + 1e-9
+        walkers = state.walkers
+        if changed := self._gates.advance(now):
+            self._router.close(self._gates.closed, walkers)
+            self._watch.restart(now)
+        self._router.steer(walkers)
+        if review or changed:
+            for row in self._router.off_the_nodes(walkers):
+                self._router.find_way(walkers, row)
+            self._tally.note_free_times(now, people, state, self._router)
+            self._router.reconsider(walkers, 1.0 * (people.premovement[state.id] <= now))
+        _set_off(
+            now,
+            state.id,
+            state.surface,
+            state.direction,
+            people.group,
+            people.premovement,
+            people.speeds,
+            model.uphill,
+            model.is_ramp,
+            state.free_speed,
+            state.gates,
+        )
+
+    def _behave(self, bodies: Bodies, cells: Cells) -> Floats:
+        state, dt = self._state, self.scenario.settings.dt
+        moment = Moment(self.time, dt, len(self._people), state, self._model.space, bodies, cells)
+        return self._behaviours.spontaneous(moment, state)
+
+    def _move(self, solution: Solution) -> None:
+        state, time, dt = self._state, self.time, self.scenario.settings.dt
+        if solution.reach > REACH:
+            raise SimulationError(
+                f"at {time:.2f} s someone was pushed so far in one step that they might have "
+                "passed a wall unseen. Run again with a smaller dt"
+            )
+        self._last = Step(time, state.id, state.position, state.surface, solution)
+        state.velocity = solution.velocities
+        movers = Movers(*(getattr(state, name) for name in Movers._fields))
+        state.position, state.surface, crossings = move(
+            self._model.space, self._gates.exits, movers, dt
+        )
+        self._tally.note_step(time, dt, state, solution, crossings)
+        if state.run_out.min() <= 0:
+            self._state = state.only(np.flatnonzero(state.run_out > 0))
+
+    def _look_for_standstill(self, spontaneous: Floats) -> None:
+        state, people = self._state, self._people
+        state.run_out[self._tally.exit_time[state.id] < self.time - _LINGER] = 0
+        able = state.direction.any(axis=1) & (people.speeds[state.id, 0] > 0)
+        to_come = (able & (people.premovement[state.id] > self.time)).any() or self._gates.pending
+        stuck = self._watch.standstill(self.time, state, spontaneous) or not able.any()
+        self._stalled = stuck and not to_come
+
+
+@loop
+def _set_off(
+    time: float,
+    id: Ints,
+    surface: Ints,
+    direction: Floats,
+    group: Ints,
+    premovement: Floats,
+    speeds: Floats,
+    uphill: Floats,
+    is_ramp: Flags,
+    free_speed: Floats,
+    gates: Ints,
+) -> None:
+    """Set the last two arrays, by whether each person has set off and on what slope."""
+    for i in range(len(id)):
+        waiting, s = premovement[id[i]] > time, surface[i]
+        column = 0
+        if uphill[s, 0] != 0 or uphill[s, 1] != 0:
+            going_down = direction[i, 0] * uphill[s, 0] + direction[i, 1] * uphill[s, 1] < 0
+            column = 1 + going_down + 2 * is_ramp[s]
+        free_speed[i] = 0.0 if waiting else speeds[id[i], column]
+        gates[i] = 2 * group[id[i]] + waiting

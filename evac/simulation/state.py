@@ -1,0 +1,84 @@
+"""The flat arrays that change during a run."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evac.compiled import Flags, Floats, Ints
+from evac.contact.core import Solution
+from evac.navigation.steering import Walkers
+from evac.simulation.population import Population
+
+
+@dataclass(slots=True)
+class State:
+    """A row for each of the n people in the building or just outside it, in order of id."""
+
+    id: Ints
+    position: Floats  # (n, 2) metres
+    surface: Ints
+    radius: Floats
+    velocity: Floats  # (n, 2) m/s in the last step
+    free_speed: Floats  # m/s on the surface underfoot; 0 until they set off
+    gates: Ints  # row of the table of gates that are shut to them
+    behaviour: Ints
+    run_out: Floats  # metres still to walk once out; inf until then
+    # The route, as described in `Walkers`.
+    map: Ints
+    zone: Ints
+    leg: Ints
+    barred: Ints
+    direction: Floats
+    distance: Floats
+
+    @classmethod
+    def at_start(cls, people: Population, ids: Ints, behaviour: Ints, map: Ints) -> "State":
+        n = len(ids)
+        return cls(
+            id=ids,
+            position=people.position[ids],
+            surface=people.surface[ids],
+            radius=people.radius[ids],
+            velocity=np.zeros((n, 2)),
+            free_speed=np.zeros(n),
+            gates=np.zeros(n, np.int64),
+            behaviour=behaviour[ids],
+            run_out=np.full(n, np.inf),
+            map=map[ids],
+            zone=np.full(n, -1),
+            leg=np.full(n, -1),
+            barred=np.full(n, -1),
+            direction=np.zeros((n, 2)),
+            distance=np.full(n, np.inf),
+        )
+
+    @property
+    def walkers(self) -> Walkers:
+        return Walkers(
+            self.position,
+            self.surface,
+            self.map,
+            self.zone,
+            self.leg,
+            self.barred,
+            self.direction,
+            self.distance,
+        )
+
+    @property
+    def inside(self) -> Flags:
+        return self.run_out == np.inf
+
+    def only(self, rows: Ints) -> "State":
+        return State(*(getattr(self, name).take(rows, axis=0) for name in self.__slots__))
+
+
+class Step(NamedTuple):
+    """One step as it was taken: where people were at its start, and what the contact core found."""
+
+    time: float
+    id: Ints
+    position: Floats
+    surface: Ints
+    solution: Solution

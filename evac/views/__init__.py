@@ -1,0 +1,1 @@
+"""Shows buildings and results: the 3D scene, plots and the report."""
