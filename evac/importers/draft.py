@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 @dataclass
 class Draft:
-    """Floors and stairs under the building file's keys, in metres. Shapes may be shapely objects."""
+    """Floors and stairs under the building file's keys, in metres. Shapes may be from shapely."""
 
     name: str
     floors: list[dict[str, Any]]
