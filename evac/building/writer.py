@@ -36,7 +36,7 @@ def as_data(scenario: Scenario) -> dict[str, Any]:
 def dump(scenario: Scenario) -> str:
     """YAML that loads as an equal scenario."""
     yaml, text = YAML(), io.StringIO()
-    yaml.width = 100
+    yaml.width = 1_000_000
     yaml.indent(mapping=2, sequence=4, offset=2)
     yaml.dump(_styled(as_data(scenario)), text)
     return text.getvalue()

@@ -1,28 +1,40 @@
-"""Streams positions to an HDF5 file in the layout of the Jülich pedestrian data archive."""
+"""Streams a run to an HDF5 file in the layout of the Jülich pedestrian data archive."""
 
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import h5py
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from evac.compiled import Floats, Ints
+from evac.contact.core import Contacts
 from evac.navigation.model import Model
 
-ROW = np.dtype(
-    [
-        ("frame", "<i4"),
-        ("id", "<i4"),
-        ("x", "<f8"),
-        ("y", "<f8"),
-        ("z", "<f8"),
-        ("surface", "<i4"),
-        ("force", "<f4"),
-    ]
-)
+_I, _F, _D = "<i4", "<f4", "<f8"
+TABLES = {
+    "trajectory": np.dtype(
+        {
+            "names": ["frame", "id", "x", "y", "z", "surface", "force"],
+            "formats": [_I, _I, _D, _D, _D, _I, _F],
+        }
+    ),
+    # `other` is an id, or -1 for a wall. The normal points from `id` towards it.
+    "contacts": np.dtype(
+        {
+            "names": ["frame", "id", "other", "normal_x", "normal_y", "force"],
+            "formats": [_I, _I, _I, _F, _F, _F],
+        }
+    ),
+    # `side` is 0 for someone who came from the threshold's left. A seam has the way up there.
+    "crossings": np.dtype(
+        {"names": ["time", "id", "threshold", "side"], "formats": [_D, _I, _I, "i1"]}
+    ),
+}
 
 _BATCH = 100_000  # rows held back, as each write has a fixed cost
+_OVERHEAD = 20  # the memory that a held array takes, in rows
 
 
 class Frame(NamedTuple):
@@ -31,28 +43,20 @@ class Frame(NamedTuple):
     position: Floats
     surface: Ints
     force: Floats
+    contacts: Contacts
 
 
 class TrajectoryWriter:
     def __init__(self, path: Path, model: Model, fps: float) -> None:
         self._model = model
-        self._held: list[Frame] = []
+        self._frames: list[Frame] = []
+        self._crossings: list[Floats] = []
         self._rows = 0
         self._file = h5py.File(path, "w")
-        self._trajectory = self._file.create_dataset(
-            "trajectory", (0,), ROW, maxshape=(None,), chunks=(8192,)
-        )
-        self._trajectory.attrs["fps"] = fps
-
-        text = h5py.string_dtype()
-        self._file["surfaces"] = np.array(
-            [(s.name, s.kind, s.floor, s.polygon.wkt) for s in model.surfaces],
-            dtype=[("name", text), ("kind", text), ("floor", text), ("wkt", text)],
-        )
-        with_exits = [model.surfaces[t.left] for t in model.thresholds if t.kind == "exit"]
-        lowest = min(with_exits, key=lambda floor: floor.low).polygon
-        # PedPy takes a single polygon, so sealed-off scraps of floor are left out.
-        self._file.attrs["wkt_geometry"] = max(shapely.get_parts(lowest), key=shapely.area).wkt
+        for name, row in TABLES.items():
+            self._file.create_dataset(name, (0,), row, maxshape=(None,), chunks=(4096,))
+        self._file["trajectory"].attrs["fps"] = fps
+        self._describe(model)
 
     def __enter__(self) -> Self:
         return self
@@ -62,22 +66,64 @@ class TrajectoryWriter:
             self._flush()
 
     def add(self, frame: Frame) -> None:
-        self._held.append(frame)
-        self._rows += len(frame.id) + 20  # a frame's own overhead, in rows
+        self._frames.append(frame)
+        self._hold(len(frame.id))
+
+    def add_crossings(self, crossings: Floats) -> None:
+        """Takes rows of time, id, threshold and side."""
+        if len(crossings):
+            self._crossings.append(crossings)
+            self._hold(len(crossings))
+
+    def _describe(self, model: Model) -> None:
+        text = h5py.string_dtype()
+        self._file["surfaces"] = np.array(
+            [(s.name, s.kind, s.floor, s.polygon.wkt) for s in model.surfaces],
+            dtype=[("name", text), ("kind", text), ("floor", text), ("wkt", text)],
+        )
+        self._file["thresholds"] = np.array(
+            [(t.name, t.kind, t.floor or "", t.left, t.right, t.ends) for t in model.thresholds],
+            dtype=[
+                *((key, text) for key in ("name", "kind", "floor")),
+                ("left", _I),
+                ("right", _I),
+                ("ends", _D, (2, 2)),
+            ],
+        )
+        with_exits = [model.surfaces[t.left] for t in model.thresholds if t.kind == "exit"]
+        lowest = min(with_exits, key=lambda floor: floor.low).polygon
+        # PedPy takes a single polygon, so sealed-off scraps of floor are left out.
+        self._file.attrs["wkt_geometry"] = max(shapely.get_parts(lowest), key=shapely.area).wkt
+
+    def _hold(self, rows: int) -> None:
+        self._rows += rows + _OVERHEAD
         if self._rows >= _BATCH:
             self._flush()
 
     def _flush(self) -> None:
-        if not self._held:
-            return
-        numbers, *arrays = zip(*self._held, strict=True)
+        if self._frames:
+            self._write_frames(self._frames)
+        if self._crossings:
+            self._append("crossings", *np.concatenate(self._crossings).T)
+        self._frames, self._crossings, self._rows = [], [], 0
+
+    def _write_frames(self, frames: list[Frame]) -> None:
+        numbers, *arrays, contacts = zip(*frames, strict=True)
         id, position, surface, force = map(np.concatenate, arrays)
-        rows = np.empty(len(id), ROW)
-        rows["frame"] = np.repeat(numbers, [len(frame.id) for frame in self._held])
-        rows["id"], rows["surface"], rows["force"] = id, surface, force
-        rows["x"], rows["y"] = position.T
-        rows["z"] = self._model.heights(surface, position)
-        written = len(self._trajectory)
-        self._trajectory.resize((written + len(rows),))
-        self._trajectory[written:] = rows
-        self._held, self._rows = [], 0
+        sizes = np.array([len(frame.id) for frame in frames])
+        z = self._model.heights(surface, position)
+        self._append("trajectory", np.repeat(numbers, sizes), id, *position.T, z, surface, force)
+
+        first, second, normal, force = map(np.concatenate, zip(*contacts, strict=True))
+        counts = [len(frame.contacts.force) for frame in frames]
+        offset = np.repeat(np.cumsum(sizes) - sizes, counts)
+        pair = id[offset + first], np.where(second < 0, -1, id[offset + second])
+        self._append("contacts", np.repeat(numbers, counts), *pair, *normal.T, force)
+
+    def _append(self, name: str, *columns: NDArray[Any]) -> None:
+        rows, dataset = np.empty(len(columns[0]), TABLES[name]), self._file[name]
+        for key, column in zip(rows.dtype.names or (), columns, strict=True):
+            rows[key] = column
+        written = len(dataset)
+        dataset.resize((written + len(rows),))
+        dataset[written:] = rows

@@ -16,23 +16,27 @@ class Exits(NamedTuple):
 
 
 class Movers(NamedTuple):
-    """The arrays that a move reads; it updates the last three in place."""
+    """The arrays that a move reads; it updates the last four in place."""
 
+    id: Ints
     position: Floats
     surface: Ints
     velocity: Floats
     gates: Ints
     run_out: Floats
     direction: Floats
+    distance: Floats
     map: Ints
 
 
 @kernel
-def move(space: Space, exits: Exits, movers: Movers, dt: float) -> tuple[Floats, Ints, Floats]:
+def move(
+    space: Space, exits: Exits, movers: Movers, time: float, dt: float
+) -> tuple[Floats, Ints, Floats]:
     """The new positions and surfaces, and a row for each crossing of a threshold.
 
-    A row has the person, the threshold, the side they came from (0 left, 1 right), the share of
-    the step at which they crossed, and 1 if that took them out.
+    A row has the time, the person's id, the threshold, the side they came from (0 left, 1 right),
+    and 1 if that took them out.
     """
     n = len(movers.surface)
     position, surface = np.empty((n, 2)), np.empty(n, np.int64)
@@ -54,8 +58,8 @@ def move(space: Space, exits: Exits, movers: Movers, dt: float) -> tuple[Floats,
                 _walk_on(space, exits, movers, i, k, side, (1 - share) * dt)
             if size == len(log):
                 log = grown(log)
-            log[size], log[size + 1], log[size + 2] = i, k, side
-            log[size + 3], log[size + 4] = share, out
+            log[size], log[size + 1], log[size + 2] = time + share * dt, movers.id[i], k
+            log[size + 3], log[size + 4] = side, out
             size += 5
     return position, surface, log[:size].reshape(-1, 5)
 
@@ -100,4 +104,4 @@ def _walk_on(
     movers.direction[i, 0], movers.direction[i, 1] = scale * (y0 - y1), scale * (x1 - x0)
     walked = since * math.sqrt(movers.velocity[i, 0] ** 2 + movers.velocity[i, 1] ** 2)
     movers.run_out[i] = exits.run_out[exit, 1 - side] - walked
-    movers.map[i] = -1
+    movers.map[i], movers.distance[i] = -1, 0.0

@@ -38,22 +38,20 @@ class Tally:
         self.exit_time = np.full(population, np.nan)
         self.max_force = np.zeros(population)
         self.free_time = np.full(population, np.nan)
+        self.distance = np.full(population, np.nan)
         # For each person and door or exit: crossings from its left less those from its right,
         # and the time of the last. Someone who dithers on the line then counts once.
         self.passes: dict[tuple[int, int], tuple[int, float]] = {}
 
-    def note_step(
-        self, time: float, dt: float, state: State, solution: Solution, crossings: Floats
-    ) -> None:
+    def note_step(self, state: State, solution: Solution, crossings: Floats) -> None:
         self.max_overlap = max(self.max_overlap, solution.overlap)
         _raise_to(self.max_force, state.id, solution.forces)
-        for row, threshold, side, share, out in crossings.tolist():
-            person, moment = int(state.id[int(row)]), time + share * dt
+        for moment, id, threshold, side, out in crossings.tolist():
+            person = int(id)
             net, _ = self.passes.get((int(threshold), person), (0, 0.0))
             self.passes[int(threshold), person] = net + (-1 if side else 1), moment
             if out:
                 self.exit[person], self.exit_time[person] = threshold, moment
-                state.distance[int(row)] = 0
                 self.evacuated += 1
 
     def note_free_times(
@@ -66,6 +64,7 @@ class Tally:
             id, lengths = state.id[rows], router.lengths(state.walkers, rows)
             with np.errstate(divide="ignore", invalid="ignore"):
                 walking = np.where(lengths != 0, lengths / people.speeds[id], 0).sum(axis=1)
+            self.distance[id] = state.distance[rows]
             self.free_time[id] = np.maximum(time, people.premovement[id]) + walking
 
 
@@ -98,6 +97,8 @@ def make_result(
         "exit": exit_names,
         "exit_time": tally.exit_time.copy(),
         "max_force": tally.max_force.copy(),
+        "distance": tally.distance.copy(),
+        "free_time": np.where(np.isfinite(tally.free_time), tally.free_time, np.nan),
     }
     free_times = tally.free_time[np.isfinite(tally.free_time)]
     remaining = list(_remaining(scenario, model, people, state, time, stalled))

@@ -67,6 +67,7 @@ def run(
                 assert simulation._last is not None
                 for frame in _frames(simulation._last, simulation.time, fps, model.space):
                     writer.add(frame)
+                writer.add_crossings(simulation._last.crossings)
                 after_step()
         result = simulation.result()
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")
@@ -81,7 +82,8 @@ def _frames(step: Step, end: float, fps: float, space: Space) -> Iterator[Frame]
         if (late := number / fps - step.time) > 1e-9:
             position = position + late * step.solution.velocities
             surface = _surfaces_reached(space, surface, step.position, position)
-        yield Frame(number, step.id, position, surface, step.solution.forces)
+        solution = step.solution
+        yield Frame(number, step.id, position, surface, solution.forces, solution.contacts)
 
 
 @kernel

@@ -204,13 +204,15 @@ class Simulation:
                 f"at {time:.2f} s someone was pushed so far in one step that they might have "
                 "passed a wall unseen. Run again with a smaller dt"
             )
-        self._last = Step(time, state.id, state.position, state.surface, solution)
         state.velocity = solution.velocities
         movers = Movers(*(getattr(state, name) for name in Movers._fields))
         state.position, state.surface, crossings = move(
-            self._model.space, self._gates.exits, movers, dt
+            self._model.space, self._gates.exits, movers, time, dt
         )
-        self._tally.note_step(time, dt, state, solution, crossings)
+        self._tally.note_step(state, solution, crossings)
+        self._last = Step(
+            time, state.id, movers.position, movers.surface, solution, crossings[:, :4]
+        )
         if state.run_out.min() <= 0:
             self._state = state.only(np.flatnonzero(state.run_out > 0))
 

@@ -82,3 +82,4 @@ class Step(NamedTuple):
     position: Floats
     surface: Ints
     solution: Solution
+    crossings: Floats  # rows of time, id, threshold, and the side they came from
