@@ -34,7 +34,7 @@ def loop(function: Function) -> Function:
     Such code needs no reference counts, which otherwise cost more than the arithmetic whenever
     a named tuple of arrays is passed down.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evac.compiled import Floats, Ints
-from evac.contact.neighbours import Bodies, Cells, nearby_walls, visible_neighbours
+from evac.contact.neighbours import Bodies, Cells, nearby_walls, sort_into_cells, visible_neighbours
 from evac.contact.space import Space
 
 
@@ -22,6 +22,7 @@ class Present(Protocol):
     free_speed: Floats
     direction: Floats
     distance: Floats
+    bend: Floats
 
 
 @dataclass(slots=True)
@@ -34,7 +35,12 @@ class Moment:
     present: Present
     space: Space
     bodies: Bodies
-    cells: Cells
+    _cells: Cells | None = None
+
+    def cells(self) -> Cells:
+        if self._cells is None:
+            self._cells = sort_into_cells(self.space, self.bodies)
+        return self._cells
 
 
 class Crowd:
@@ -106,6 +112,11 @@ class Crowd:
         return self._mine(self._moment.present.distance)
 
     @property
+    def route_bend(self) -> Floats:
+        """(n,) Radians that the route is about to turn to the left; nearer turns count for more."""
+        return self._mine(self._moment.present.bend)
+
+    @property
     def everyone(self) -> "Crowd":
         """All the people in the building, whatever their behaviour."""
         return Crowd(self._moment, None, self._rng, self._memory)
@@ -116,7 +127,7 @@ class Crowd:
         `reach` is one number or one a person. People with a reach of 0 cost nothing.
         """
         moment = self._moment
-        found = visible_neighbours(moment.space, moment.bodies, moment.cells, *self._ask(reach))
+        found = visible_neighbours(moment.space, moment.bodies, moment.cells(), *self._ask(reach))
         return Neighbours(*found, self)
 
     def walls(self, reach: ArrayLike) -> "NearWalls":

@@ -8,7 +8,8 @@ from pydantic import PlainValidator, model_validator
 
 from evac.building import values
 from evac.building.model import Many, Model, Name, at, refuse, repeats, unknown_name, within
-from evac.building.quantities import Duration, Quantity, Radius, Speed
+from evac.building.profiles import Profiles
+from evac.building.quantities import TIME, Duration, Quantity, Radius, Speed, quantity
 from evac.building.shapes import Points, Region
 from evac.building.structure import Building
 from evac.errors import InputError, Problem
@@ -61,13 +62,23 @@ def _count(value: object) -> int:
     return int(_COUNT.check(values.whole_number(value)))
 
 
+def _arrival(value: object) -> Quantity | list[float]:
+    if not values.is_list(value):
+        return quantity(value, TIME)
+    times = []
+    for index, time in enumerate(values.listed(value)):
+        with at(index):
+            times.append(TIME.check(time))
+    return times
+
+
 Behaves = Annotated[BehaviourChoice, PlainValidator(_behaviour)]
 
 
 class Group(Model):
     """People who are alike, on each of some floors.
 
-    `density` is in persons/m², speeds in m/s in plan, `radius` in m and `premovement` in s.
+    `density` is in persons/m², speeds in m/s in plan, `radius` in m and times in s.
     Without `area` or `room` they stand anywhere on the floor; without `exits` they use any.
     """
 
@@ -78,11 +89,13 @@ class Group(Model):
     positions: Points | None = None
     area: Region | None = None
     room: Name | None = None
-    speed: Speed = Quantity("normal", (1.34, 0.26), 0.5, 2.2)
+    profile: Profiles = {"adult": 1.0}
+    speed: Speed | None = None
     speed_up: Speed | None = None
     speed_down: Speed | None = None
     radius: Radius = Quantity.fixed(0.2)
     premovement: Duration = Quantity.fixed(0.0)
+    arrival: Annotated[Quantity | list[float], PlainValidator(_arrival)] = Quantity.fixed(0.0)
     exits: Many[Name] | None = None
     behaviour: Behaves | None = None
 
@@ -91,9 +104,21 @@ class Group(Model):
         refuse(self._contradictions())
         return self
 
+    @property
+    def size(self) -> int | None:
+        """The number of people on each floor, unless it follows from a density."""
+        if isinstance(self.arrival, list):
+            return len(self.arrival)
+        return self.count if self.positions is None else len(self.positions)
+
     def _contradictions(self) -> Iterator[Problem]:
         amounts = self._given("count", "density", "positions")
-        if not amounts:
+        if isinstance(self.arrival, list):
+            n, places = len(self.arrival), len(self.positions or [None])
+            if self.density is not None or self.count not in (None, n) or places not in (1, n):
+                message = f"there are {n} times of arrival, but the group has another size"
+                yield Problem(f"{message}. Give one time for each person", ("arrival",))
+        elif not amounts:
             yield Problem("the group has no size. Give 'count', 'density' or 'positions'")
         for keys in (amounts, self._given("positions", "area", "room")):
             if len(keys) > 1:

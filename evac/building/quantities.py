@@ -49,7 +49,7 @@ class Quantity:
         return self.quantile(rng.random(n))
 
     def quantile(self, share: ArrayLike) -> NDArray[np.float64]:
-        """The value below which this share of people lie: F⁻¹(F(low) + share (F(high) − F(low)))."""
+        """The value with this share of people below: F⁻¹(F(low) + share (F(high) − F(low)))."""
         share = np.asarray(share, dtype=float)
         if self.kind == "fixed":
             return np.full(share.shape, float(self.low))

@@ -1,4 +1,4 @@
-"""A scenario: a building, its people, what happens and how to run it. Format 1 as Python objects."""
+"""A scenario: a building, its people, what happens and how to run it."""
 
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal, Self

@@ -48,6 +48,8 @@ def _plain(value: Any) -> Any:
             given = [key for key in type(value).model_fields if key in value.model_fields_set]
             items = ((key, getattr(value, key)) for key in given)
             return {key: _plain(item) for key, item in items if item is not None}
+        case dict():
+            return {key: _plain(item) for key, item in value.items()}
         case list() | tuple():
             return [_plain(item) for item in value]
         case LineString():

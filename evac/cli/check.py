@@ -67,7 +67,7 @@ def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
         stairs.append(
             {"name": stair.name, "floors": list(served), "flights": len(flights), "width": width}
         )
-    counted = sum(len(g.floor) * (g.count or len(g.positions or ())) for g in scenario.people)
+    counted = sum(len(g.floor) * (g.size or 0) for g in scenario.people)
     return {"name": scenario.name, "floors": floors, "stairs": stairs, "people": counted}
 
 

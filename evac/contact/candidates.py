@@ -1,68 +1,59 @@
-"""Finds the contacts that could close during a step, and writes them as constraints."""
+"""Lists the contacts that could close in the next few steps, and writes them as constraints."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from evac.compiled import Floats, Ints, kernel, loop
 from evac.contact.constraints import WALL, Constraints
-from evac.contact.neighbours import (
-    Bodies,
-    Cells,
-    Scratch,
-    bodies_near,
-    make_scratch,
-    walls_near,
-)
-from evac.contact.space import Space, ends_of, towards
+from evac.contact.neighbours import Bodies, Cells, Scratch, bodies_near, make_scratch
+from evac.contact.space import Space, ends_of, segments_near, surface_reached, towards
 
 GATE_SPEED = 0.3
 """Metres a second at which a gate that shuts on someone eases them out of its way."""
 
+_APART = 1e3  # the gap in metres of a row that does not apply just now
+
+
+class Candidates(NamedTuple):
+    """Holds every contact for as long as each body i stays within `leeway[i]` of `anchor[i]`."""
+
+    rows: Constraints
+    wall: Ints  # (m,) the wall in each row, where `second` is WALL
+    anchor: Floats  # (n, 2)
+    leeway: Floats  # (n,) metres
+
+
+def find_candidates(space: Space, bodies: Bodies, cells: Cells, leeway: Floats) -> Candidates:
+    """The rows' normals and gaps are left for `measure` to fill in."""
+    size = 6 * len(leeway) + 16
+    while True:
+        found = np.empty((3, size), np.int32)
+        m = _search(space, bodies, cells, leeway, found)
+        if m < size:
+            rows = Constraints(found[0, :m], found[1, :m], np.empty((m, 2)), np.empty(m))
+            return Candidates(rows, found[2, :m], bodies.position.copy(), leeway)
+        size = m + 1
+
 
 @kernel
-def find_constraints(
-    space: Space, bodies: Bodies, cells: Cells, travel: Floats, dt: float
-) -> tuple[Constraints, Ints]:
-    """Every contact that could close if each body i moves at most `travel[i]` metres.
-
-    Also returns the wall in each row, where `second` is WALL.
-    """
-    n = len(travel)
-    scratch = make_scratch(space, n)
-    size = 4 * n + 16
-    while True:
-        rows = Constraints(
-            np.empty(size, np.int32), np.empty(size, np.int32), np.empty((size, 2)), np.empty(size)
-        )
-        wall = np.empty(size, np.int32)
-        m = _fill(space, bodies, cells, travel, dt, scratch, rows, wall)
-        if m <= size:
-            rows = Constraints(rows.first[:m], rows.second[:m], rows.normal[:m], rows.gap[:m])
-            return rows, wall[:m]
-        size = m
+def _search(space: Space, bodies: Bodies, cells: Cells, leeway: Floats, found: Ints) -> int:
+    return _fill(space, bodies, cells, leeway, make_scratch(space, len(leeway)), found)
 
 
 @loop
 def _fill(
-    space: Space,
-    bodies: Bodies,
-    cells: Cells,
-    travel: Floats,
-    dt: float,
-    scratch: Scratch,
-    rows: Constraints,
-    wall: Ints,
+    space: Space, bodies: Bodies, cells: Cells, leeway: Floats, scratch: Scratch, found: Ints
 ) -> int:
-    """Write as many rows as fit, and return how many there are."""
+    """Write as many columns of first, second and wall as fit, and return how many there are."""
     longest = 0.0
-    for i in range(len(travel)):
-        longest = max(longest, bodies.radius[i] + travel[i])
-    m = 0
-    for slot in range(len(travel)):
+    for i in range(len(leeway)):
+        longest = max(longest, bodies.radius[i] + leeway[i])
+    m, last = 0, found.shape[1] - 1
+    for slot in range(len(leeway)):
         i, x, y = cells.body[slot], cells.position[slot, 0], cells.position[slot, 1]
-        reach = bodies.radius[i] + travel[i]
-        surface = bodies.surface[i]
+        reach, surface = bodies.radius[i] + leeway[i], bodies.surface[i]
         for k in range(
             bodies_near(space, cells, surface, x, y, reach + longest, slot + 1, scratch)
         ):
@@ -72,46 +63,43 @@ def _fill(
                 cells.position[other, 0] - x,
                 cells.position[other, 1] - y,
             )
-            distance = math.sqrt(dx * dx + dy * dy)
-            gap = distance - bodies.radius[i] - bodies.radius[j]
-            if gap <= travel[i] + travel[j]:
-                _write(rows, wall, m, i, j, -1, dx / distance, dy / distance, gap)
-                m += 1
-        for k in range(walls_near(space, bodies, i, reach, scratch.walls)):
-            w = scratch.walls[k]
-            normal_x, normal_y, distance = _wall_normal(space.walls.ends, w, x, y)
-            gap = distance - bodies.radius[i]
-            if space.gate[w] > 0:
-                gap = max(gap, -GATE_SPEED * dt)
-            _write(rows, wall, m, i, WALL, w, normal_x, normal_y, gap)
+            found[0, min(m, last)], found[1, min(m, last)] = i, j
+            m += dx * dx + dy * dy <= (reach + bodies.radius[j] + leeway[j]) ** 2
+        for k in range(segments_near(space.grid, space.walls, surface, x, y, reach, scratch.walls)):
+            column = min(m, last)
+            found[0, column], found[1, column], found[2, column] = i, WALL, scratch.walls[k]
             m += 1
     return m
 
 
 @loop
-def _wall_normal(ends: Floats, w: int, x: float, y: float) -> tuple[float, float, float]:
-    """The unit vector from a point to a wall, and the distance."""
-    dx, dy = towards(ends, w, x, y)
-    distance = math.sqrt(dx * dx + dy * dy)
-    if distance > 0:
-        return dx / distance, dy / distance, distance
-    x0, y0, x1, y1 = ends_of(ends, w)  # on the line is left of it
-    length = math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
-    return (y1 - y0) / length, (x0 - x1) / length, 0.0
+def measure(space: Space, bodies: Bodies, rows: Constraints, wall: Ints, dt: float) -> None:
+    """Set each row's normal and gap from where the bodies are now."""
+    for k in range(len(wall)):
+        i, j = rows.first[k], rows.second[k]
+        x, y, surface = bodies.position[i, 0], bodies.position[i, 1], bodies.surface[i]
+        if j == WALL:
+            dx, dy, distance = _to_wall(space.walls.ends, wall[k], x, y)
+            gap, gate = distance - bodies.radius[i], space.gate[wall[k]]
+            if gate > 0:
+                gap = max(gap, -GATE_SPEED * dt) if bodies.shut[bodies.group[i], gate] else _APART
+        else:
+            to_x, to_y = bodies.position[j, 0], bodies.position[j, 1]
+            dx, dy = to_x - x, to_y - y
+            gap = math.sqrt(dx * dx + dy * dy) - bodies.radius[i] - bodies.radius[j]
+            if bodies.surface[j] != surface:
+                reached = surface_reached(space, surface, x, y, to_x, to_y)
+                gap = gap if reached == bodies.surface[j] else _APART
+        scale = 1 / max(math.sqrt(dx * dx + dy * dy), 1e-12)
+        rows.normal[k, 0], rows.normal[k, 1], rows.gap[k] = scale * dx, scale * dy, gap
 
 
 @loop
-def _write(
-    rows: Constraints,
-    wall: Ints,
-    m: int,
-    i: int,
-    j: int,
-    w: int,
-    normal_x: float,
-    normal_y: float,
-    gap: float,
-) -> None:
-    if m < len(wall):
-        rows.first[m], rows.second[m], wall[m], rows.gap[m] = i, j, w, gap
-        rows.normal[m, 0], rows.normal[m, 1] = normal_x, normal_y
+def _to_wall(ends: Floats, w: int, x: float, y: float) -> tuple[float, float, float]:
+    """A vector from a point towards a wall, and the distance."""
+    dx, dy = towards(ends, w, x, y)
+    distance = math.sqrt(dx * dx + dy * dy)
+    if distance > 1e-12:
+        return dx, dy, distance
+    x0, y0, x1, y1 = ends_of(ends, w)  # on the line is left of it
+    return y1 - y0, x0 - x1, 0.0

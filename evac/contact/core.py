@@ -1,16 +1,21 @@
 """One projection after another, each starting from the forces of the last."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, kernel, loop
-from evac.contact.candidates import find_constraints
+from evac.compiled import Floats, Ints, loop
+from evac.contact.candidates import Candidates, find_candidates, measure
 from evac.contact.constraints import WALL, Constraints
 from evac.contact.neighbours import Bodies, Cells
 from evac.contact.solver import solve
 from evac.contact.space import Space
+
+_HORIZON = 0.2  # seconds for which a list of candidates is meant to last
 
 
 class Contacts(NamedTuple):
@@ -22,7 +27,8 @@ class Contacts(NamedTuple):
     force: Floats  # (m,) force index
 
 
-class Solution(NamedTuple):
+@dataclass
+class Solution:
     """The outcome of a projection.
 
     The force index of a contact is the speed in m/s that it takes from each of its two bodies:
@@ -31,14 +37,21 @@ class Solution(NamedTuple):
 
     velocities: Floats  # (n, 2) m/s
     forces: Floats  # (n,) sum of the force indices on each body
-    contacts: Contacts
     overlap: float  # metres: a bound on the largest overlap after the move
     reach: float  # metres: the largest radius plus move
     iterations: int
+    _rows: Constraints  # valid until the core's next projection
+    _multipliers: Floats
+
+    @cached_property
+    def contacts(self) -> Contacts:
+        rows, loaded = self._rows, np.flatnonzero(self._multipliers)
+        columns = rows.first, rows.second, rows.normal, self._multipliers
+        return Contacts(*(column.take(loaded, axis=0) for column in columns))
 
 
 class _Memory(NamedTuple):
-    """Last step's forces by contact identity, kept with the lower id of each pair."""
+    """Forces by contact identity, kept with the lower id of each pair."""
 
     count: Ints  # (ids,)
     partner: Ints  # (ids, 8) an id, or -1 - wall
@@ -56,57 +69,73 @@ class ContactCore:
         self._memory = _Memory(
             np.zeros(ids, np.int8), np.zeros((ids, 8), np.int32), np.zeros((ids, 8))
         )
+        self._candidates: Candidates | None = None
+        self._id: Ints = np.empty(0, np.int64)
+        self._forces: Floats = np.empty(0)
 
     def project(
-        self, bodies: Bodies, cells: Cells, id: Ints, spontaneous: Floats, last_velocity: Floats
+        self,
+        bodies: Bodies,
+        cells: Callable[[], Cells],
+        id: Ints,
+        spontaneous: Floats,
+        last_velocity: Floats,
     ) -> Solution:
-        """The velocities nearest to the spontaneous ones with D + dt * G.u >= 0."""
-        travel = _expected_travel(spontaneous, last_velocity, self.dt)
+        """The velocities nearest to the spontaneous ones with D + dt * G.u >= 0.
+
+        `id` must be a new array whenever bodies come or go.
+        """
+        found, dt, leeway = self._candidates, self.dt, None
+        expected = last_velocity
         while True:
-            rows, wall = find_constraints(self.space, bodies, cells, travel, self.dt)
-            guess = _recall(self._memory, id, rows, wall)
-            solved = solve(rows, spontaneous, self.dt, self.tolerance, guess, self.method)
-            _remember(self._memory, id, rows, wall, solved.forces)
+            if found is None or id is not self._id or self._outrun(found, bodies, expected):
+                leeway = np.zeros(len(id)) if leeway is None else leeway.copy()
+                _widen(leeway, spontaneous, expected, max(_HORIZON, dt))
+                found = self._renew(find_candidates(self.space, bodies, cells(), leeway), id)
+            measure(self.space, bodies, found.rows, found.wall, dt)
+            solved = solve(found.rows, spontaneous, dt, self.tolerance, self._forces, self.method)
+            self._forces = solved.forces
             # Someone pushed further than expected might have met a body left out of the rows.
-            if not _extend_travel(travel, solved.velocities, self.dt):
+            expected = solved.velocities
+            if not self._outrun(found, bodies, expected):
                 break
-        forces, contacts, overlap = _summarise(rows, solved.velocities, solved.forces, self.dt)
-        reach = _reach(bodies.radius, solved.velocities, self.dt)
-        return Solution(solved.velocities, forces, contacts, overlap, reach, solved.iterations)
+        forces = np.zeros(len(id))
+        overlap, reach = _summarise(found.rows, solved.forces, expected, bodies.radius, dt, forces)
+        return Solution(
+            expected, forces, overlap, reach, solved.iterations, found.rows, solved.forces
+        )
+
+    def _outrun(self, found: Candidates, bodies: Bodies, velocities: Floats) -> bool:
+        return _outrun(found.anchor, found.leeway, bodies.position, velocities, self.dt)
+
+    def _renew(self, found: Candidates, id: Ints) -> Candidates:
+        """Take a new list of candidates, and carry the forces over to it."""
+        if old := self._candidates:
+            _remember(self._memory, self._id, old.rows, old.wall, self._forces)
+        self._candidates, self._id, self._forces = found, id, np.zeros(len(found.wall))
+        _recall(self._memory, id, found.rows, found.wall, self._forces)
+        return found
 
 
 @loop
-def _reach(radius: Floats, velocities: Floats, dt: float) -> float:
-    reach = 0.0
-    for i in range(len(radius)):
-        speed = math.sqrt(velocities[i, 0] ** 2 + velocities[i, 1] ** 2)
-        reach = max(reach, radius[i] + dt * speed)
-    return reach
-
-
-@kernel
-def _expected_travel(spontaneous: Floats, last_velocity: Floats, dt: float) -> Floats:
-    """Anyone may be pushed along at the highest spontaneous speed, or faster if they were."""
-    fastest = 0.0
-    for i in range(len(spontaneous)):
-        fastest = max(fastest, spontaneous[i, 0] ** 2 + spontaneous[i, 1] ** 2)
-    fastest = math.sqrt(fastest)
-    travel = np.empty(len(spontaneous))
-    for i in range(len(travel)):
-        last = math.sqrt(last_velocity[i, 0] ** 2 + last_velocity[i, 1] ** 2)
-        travel[i] = dt * (0.1 + max(fastest, 1.3 * last))
-    return travel
+def _widen(leeway: Floats, spontaneous: Floats, expected: Floats, horizon: float) -> None:
+    """Allow each body the way that it may go within the horizon, and some for being pushed."""
+    for i in range(len(leeway)):
+        wanted = spontaneous[i, 0] ** 2 + spontaneous[i, 1] ** 2
+        likely = expected[i, 0] ** 2 + expected[i, 1] ** 2
+        leeway[i] = max(leeway[i], horizon * (0.4 + math.sqrt(max(wanted, likely))))
 
 
 @loop
-def _extend_travel(travel: Floats, velocities: Floats, dt: float) -> bool:
-    """Whether anyone goes beyond their `travel`, which is then raised."""
+def _outrun(
+    anchor: Floats, leeway: Floats, position: Floats, velocities: Floats, dt: float
+) -> bool:
+    """Whether a step at these velocities takes anyone beyond their leeway."""
     beyond = False
-    for i in range(len(travel)):
-        distance = dt * math.sqrt(velocities[i, 0] ** 2 + velocities[i, 1] ** 2)
-        if distance > travel[i]:
-            travel[i] = 1.5 * distance
-            beyond = True
+    for i in range(len(leeway)):
+        dx = position[i, 0] + dt * velocities[i, 0] - anchor[i, 0]
+        dy = position[i, 1] + dt * velocities[i, 1] - anchor[i, 1]
+        beyond |= dx * dx + dy * dy > leeway[i] ** 2
     return beyond
 
 
@@ -119,15 +148,13 @@ def _identity(id: Ints, rows: Constraints, wall: Ints, k: int) -> tuple[int, int
     return min(first, second), max(first, second)
 
 
-@kernel
-def _recall(memory: _Memory, id: Ints, rows: Constraints, wall: Ints) -> Floats:
-    guess = np.zeros(len(wall))
+@loop
+def _recall(memory: _Memory, id: Ints, rows: Constraints, wall: Ints, forces: Floats) -> None:
     for k in range(len(wall)):
         owner, partner = _identity(id, rows, wall, k)
         for entry in range(memory.count[owner]):
             if memory.partner[owner, entry] == partner:
-                guess[k] = memory.force[owner, entry]
-    return guess
+                forces[k] = memory.force[owner, entry]
 
 
 @loop
@@ -143,28 +170,20 @@ def _remember(memory: _Memory, id: Ints, rows: Constraints, wall: Ints, forces: 
                 memory.count[owner] += 1
 
 
-@kernel
+@loop
 def _summarise(
-    rows: Constraints, velocities: Floats, forces: Floats, dt: float
-) -> tuple[Floats, Contacts, float]:
-    """The force on each body, the loaded contacts, and the worst of -(D + dt * G.u)."""
-    total = np.zeros(len(velocities))
-    size = len(forces)
-    loaded = Contacts(
-        np.empty(size, np.int32), np.empty(size, np.int32), np.empty((size, 2)), np.empty(size)
-    )
-    overlap, m = 0.0, 0
-    for k in range(size):
+    rows: Constraints, forces: Floats, u: Floats, radius: Floats, dt: float, total: Floats
+) -> tuple[float, float]:
+    """Add up the force on each body. Returns the worst of -(D + dt * G.u), and the reach."""
+    overlap, reach = 0.0, 0.0
+    for k in range(len(forces)):
         i, j = rows.first[k], rows.second[k]
-        closing = rows.normal[k, 0] * velocities[i, 0] + rows.normal[k, 1] * velocities[i, 1]
+        closing = rows.normal[k, 0] * u[i, 0] + rows.normal[k, 1] * u[i, 1]
         total[i] += forces[k]
         if j != WALL:
-            closing -= rows.normal[k, 0] * velocities[j, 0] + rows.normal[k, 1] * velocities[j, 1]
+            closing -= rows.normal[k, 0] * u[j, 0] + rows.normal[k, 1] * u[j, 1]
             total[j] += forces[k]
         overlap = max(overlap, dt * closing - rows.gap[k])
-        if forces[k] > 0:
-            loaded.first[m], loaded.second[m], loaded.force[m] = i, j, forces[k]
-            loaded.normal[m, 0], loaded.normal[m, 1] = rows.normal[k, 0], rows.normal[k, 1]
-            m += 1
-    contacts = Contacts(loaded.first[:m], loaded.second[:m], loaded.normal[:m], loaded.force[:m])
-    return total, contacts, overlap
+    for i in range(len(radius)):
+        reach = max(reach, radius[i] + dt * math.sqrt(u[i, 0] ** 2 + u[i, 1] ** 2))
+    return overlap, reach

@@ -6,6 +6,7 @@ import numpy as np
 
 from evac.compiled import Flags, Floats, Ints, kernel, loop
 from evac.contact.space import (
+    REACH,
     Space,
     among,
     cell_at,
@@ -90,20 +91,16 @@ def bodies_near(
 ) -> int:
     """Put into `scratch.slots` those, from `first_slot` on, who are within reach of a point.
 
-    They are on its surface, or the line to them leads there through seams. Returns how many.
+    They are on its surface, or on one that seams within reach lead to. Returns how many.
     """
     count = 0
     for index in range(_surfaces_near(space, surface, x, y, reach, scratch)):
-        other = scratch.surfaces[index]
-        rows, width = cells_around(space.grid, other, x, y, reach, reach)
+        rows, width = cells_around(space.grid, scratch.surfaces[index], x, y, reach, reach)
         for row in rows:
             for slot in range(max(cells.start[row], first_slot), cells.start[row + width]):
                 to_x, to_y = cells.position[slot, 0], cells.position[slot, 1]
-                near = (to_x - x) ** 2 + (to_y - y) ** 2 <= reach * reach
-                if index > 0 and near:
-                    near = surface_reached(space, surface, x, y, to_x, to_y) == other
                 scratch.slots[count] = slot  # kept only if near, which saves a branch
-                count += near
+                count += (to_x - x) ** 2 + (to_y - y) ** 2 <= reach * reach
     return count
 
 
@@ -183,8 +180,12 @@ def _see(
         j, to_x, to_y = cells.body[slot], cells.position[slot, 0], cells.position[slot, 1]
         hidden = j == i or _blocked(space, scratch.walls, walls, x, y, to_x, to_y)
         if not hidden and bodies.surface[j] != bodies.surface[i]:
-            theirs = walls_near(space, bodies, j, reach, their_walls)
-            hidden = _blocked(space, their_walls, theirs, x, y, to_x, to_y)
+            hidden = (
+                surface_reached(space, bodies.surface[i], x, y, to_x, to_y) != bodies.surface[j]
+            )
+            if not hidden and (to_x - x) ** 2 + (to_y - y) ** 2 > REACH**2:
+                theirs = walls_near(space, bodies, j, reach, their_walls)
+                hidden = _blocked(space, their_walls, theirs, x, y, to_x, to_y)
         if not hidden:
             found[count] = j
             count += 1

@@ -51,7 +51,7 @@ def project(
     bodies = Bodies(position, radius, first, first, np.ones((1, 1), bool))
     core = ContactCore(space, n, float(dt), float(tolerance), solver)
     cells = sort_into_cells(space, bodies)
-    return core.project(bodies, cells, np.arange(n), spontaneous, spontaneous)
+    return core.project(bodies, lambda: cells, np.arange(n), spontaneous, spontaneous)
 
 
 def _array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:

@@ -5,7 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Flags, Floats, Ints, kernel, loop
+
+REACH = 2.0
+"""Metres past a seam within which walls are felt: more than any radius plus a step."""
+
+_RINGS = 5
 
 
 class Grid(NamedTuple):
@@ -23,6 +28,7 @@ class Segments(NamedTuple):
     ends: Floats  # (m, 4) x0, y0, x1, y1
     start: Ints  # (cells + 1,) where each cell's entries begin in `member`
     member: Ints
+    clear: Ints  # (cells,) how many rings of cells round each, itself first, have no entries
 
 
 class Space(NamedTuple):
@@ -73,7 +79,23 @@ def _index(grid: Grid, ends: Floats, segment: Ints, surface: Ints) -> Segments:
     entries = _cells_crossed(grid, ends, segment, np.array(surface, dtype=np.int64))
     cell, member = entries[np.argsort(entries[:, 0], kind="stable")].T
     start = np.searchsorted(cell, np.arange(grid.first[-1] + 1))
-    return Segments(ends, start.astype(np.int32), member.astype(np.int32))
+    clear = _clear_rings(grid, start[1:] == start[:-1])
+    return Segments(ends, start.astype(np.int32), member.astype(np.int32), clear)
+
+
+def _clear_rings(grid: Grid, empty: Flags) -> Ints:
+    rings = np.zeros(len(empty), np.int8)
+    for (columns, rows), first, last in zip(grid.shape, grid.first, grid.first[1:], strict=False):
+        clear = empty[first:last].reshape(rows, columns)
+        for _ in range(_RINGS):
+            if not clear.any():
+                break
+            rings[first:last] += clear.ravel()
+            wider = np.ones((rows + 2, columns + 2), bool)
+            wider[1:-1, 1:-1] = clear
+            wider = wider[:-2] & wider[1:-1] & wider[2:]
+            clear = wider[:, :-2] & wider[:, 1:-1] & wider[:, 2:]
+    return rings
 
 
 @kernel
@@ -116,6 +138,14 @@ def cell_at(grid: Grid, surface: int, x: float, y: float) -> tuple[int, int]:
 
 
 @loop
+def none_near(grid: Grid, clear: Ints, surface: int, x: float, y: float, reach: float) -> bool:
+    """A quick test, given `Segments.clear`, that is true only if none is within reach."""
+    column, row = cell_at(grid, surface, x, y)
+    rings = clear[grid.first[surface] + row * grid.shape[surface, 0] + column]
+    return (rings - 1) * grid.size >= reach
+
+
+@loop
 def cells_around(
     grid: Grid, surface: int, x: float, y: float, reach_x: float, reach_y: float
 ) -> tuple[range, int]:
@@ -143,6 +173,8 @@ def segments_near(
 ) -> int:
     """Put the segments within reach of a point into `found`, and return how many there are."""
     count = 0
+    if none_near(grid, segments.clear, surface, x, y, reach):
+        return count
     rows, width = cells_around(grid, surface, x, y, reach, reach)
     for row in rows:
         for entry in range(segments.start[row], segments.start[row + width]):

@@ -57,12 +57,15 @@ def _best_leg(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int
 
 
 @loop
-def steer(atlas: Atlas, costs: Costs, walkers: Walkers, map: int) -> None:
-    """Update all who follow this map. Those who enter a zone choose their next leg."""
+def steer(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, stride: float) -> None:
+    """Update all on this map who have gone `stride` metres. In a new zone they choose a leg."""
     for i in range(len(walkers.map)):
-        if walkers.map[i] != map:
+        x, y = walkers.position[i, 0], walkers.position[i, 1]
+        moved = (x - walkers.looked[i, 0]) ** 2 + (y - walkers.looked[i, 1]) ** 2
+        if walkers.map[i] != map or (moved < stride * stride and walkers.zone[i] >= 0):
             continue
-        zone = zone_at(atlas, walkers.surface[i], walkers.position[i, 0], walkers.position[i, 1])
+        walkers.looked[i, 0], walkers.looked[i, 1] = x, y
+        zone = zone_at(atlas, walkers.surface[i], x, y)
         if zone >= 0 and zone != walkers.zone[i]:
             leg = walkers.leg[i]
             as_planned = leg >= 0 and atlas.next_zone[leg] == zone

@@ -15,6 +15,13 @@ from evac.navigation.zones import Leg
 UNIT = 127
 """The length of a stored direction vector."""
 
+BEND_UNIT = math.pi / 90
+"""The radians in one step of a stored bend."""
+
+FORESIGHT = 1.5
+"""Metres along the route over which the weight of a bend falls by a factor e."""
+
+_NO_BEND = -128
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
 
 
@@ -22,7 +29,7 @@ class Marched(NamedTuple):
     """The outcome of one march. Zones that are alike share one."""
 
     distance: Floats  # (rows, columns) float32 metres; inf where the zone has no node
-    direction: Ints  # (rows, columns, 2) int8, downhill
+    direction: Ints  # (rows, columns, 3) int8: the x and y of downhill, and the bend ahead
 
 
 class Field(NamedTuple):
@@ -31,6 +38,10 @@ class Field(NamedTuple):
     relative: Patch  # the distance, less `offset`
     offset: float
     marched: Marched
+
+    @property
+    def bend(self) -> Patch:
+        return Patch(self.relative.window, self.marched.direction[..., 2])
 
     def on(self, nodes: Patch) -> Floats:
         """The distance at each marked node."""
@@ -47,7 +58,8 @@ def field_to_exit(leg: Leg, zone: Patch, cell: float, known: dict[bytes, Marched
     distance[~spread(leg.nodes.values)] = _FAR
     level = 0.76 * cell  # just past the nodes on the line
     start = Patch(window, (distance - level).astype(np.float32)).on(zone.window, _FAR)
-    return _march(Patch(zone.window, start), zone.values, zone, level, cell, known)
+    bend = Patch(window, np.where(leg.nodes.values, 0, _NO_BEND).astype(np.int8))
+    return _march(Patch(zone.window, start), bend, zone.values, zone, level, cell, known)
 
 
 def field_through(
@@ -59,7 +71,9 @@ def field_through(
     shortest path crosses it, not at its nearest point.
     """
     near = leg.nodes.window.grown(math.ceil(leg.width / cell))
-    ahead = np.min([f.relative.on(near, np.inf).astype(float) + f.offset for f in beyond], axis=0)
+    distances = np.array([f.relative.on(near, np.inf).astype(float) + f.offset for f in beyond])
+    bends = np.array([f.bend.on(near, 0) for f in beyond])
+    ahead, bend = distances.min(axis=0), np.take_along_axis(bends, distances.argmin(0)[None], 0)[0]
     shared, mine = leg.nodes.on(near), zone.on(near)
     # The two zones may adjoin elsewhere, at another door or at another height.
     elsewhere = mine & ~spread(spread(shared))
@@ -71,7 +85,9 @@ def field_through(
     window = zone.window.joined(near)
     start = Patch(near, np.where(usable, ahead - level, _FAR).astype(np.float32))
     domain = zone.on(window) | Patch(near, usable).on(window)
-    return _march(Patch(window, start.on(window, _FAR)), domain, zone, level, cell, known)
+    bend[~usable] = _NO_BEND
+    start = Patch(window, start.on(window, _FAR))
+    return _march(start, Patch(near, bend), domain, zone, level, cell, known)
 
 
 def _connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -81,6 +97,7 @@ def _connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
 
 def _march(
     start: Patch,
+    bend: Patch,
     domain: np.ndarray,
     zone: Patch,
     level: float,
@@ -90,13 +107,16 @@ def _march(
     # Rounding lets storeys that are alike share a march; the half keeps nodes off the contour.
     rounded = (np.floor(start.values * 200) + 0.5) / 200
     placing = np.array([*start.window, *zone.window, cell])
-    parts = placing, rounded, np.packbits(domain), np.packbits(zone.values)
+    parts = placing, rounded, bend.values, np.packbits(domain), np.packbits(zone.values)
     key = hashlib.sha1(b"".join(map(np.ndarray.tobytes, parts)), usedforsecurity=False).digest()
     if key not in known:
         signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=cell)
         distance = Patch(start.window, np.ma.filled(signed, np.inf).astype(np.float32))
         # Directions come before the cut, so that at the zone's edge they still lead on.
         direction = _downhill(distance.values)
+        direction[..., 2] = bend.on(start.window, _NO_BEND)
+        order = np.argsort(distance.values, axis=None)[: np.isfinite(distance.values).sum()]
+        _carry_bends(direction, order, math.exp(-cell / FORESIGHT))
         row, column = zone.window.row - start.window.row, zone.window.column - start.window.column
         known[key] = Marched(
             np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf)),
@@ -109,7 +129,7 @@ def _march(
 def _downhill(distance: Floats) -> Ints:
     """The direction of steepest descent at each node."""
     rows, columns = distance.shape
-    direction = np.zeros((rows, columns, 2), np.int8)
+    direction = np.zeros((rows, columns, 3), np.int8)
     for row in range(rows):
         for column in range(columns):
             here = distance[row, column]
@@ -123,6 +143,29 @@ def _downhill(distance: Floats) -> Ints:
                 direction[row, column, 0] = round(x * scale)
                 direction[row, column, 1] = round(y * scale)
     return direction
+
+
+@kernel
+def _carry_bends(direction: Ints, order: Ints, decay: float) -> None:
+    """Fill in B = integral of exp(-s / FORESIGHT) dθ along the route, from the nodes downhill."""
+    rows, columns, _ = direction.shape
+    bend = np.zeros((rows, columns), np.float32)
+    for node in order:
+        row, column = divmod(node, columns)
+        if direction[row, column, 2] != _NO_BEND:
+            bend[row, column] = direction[row, column, 2]
+            continue
+        x, y = float(direction[row, column, 0]), float(direction[row, column, 1])
+        total = 0.0
+        for weight, r, c in (
+            (abs(x), row, column + (1 if x > 0 else -1)),
+            (abs(y), row + (1 if y > 0 else -1), column),
+        ):
+            if weight > 0:
+                turn = (x * direction[r, c, 1] - y * direction[r, c, 0]) / (UNIT**2 * BEND_UNIT)
+                total += weight * (decay * bend[r, c] + turn)
+        bend[row, column] = min(max(total / max(abs(x) + abs(y), 1.0), -127), 127)
+        direction[row, column, 2] = round(bend[row, column])
 
 
 @loop

@@ -28,6 +28,8 @@ LEVEL_SPEED, STAIR_SPEED = 1.3, 0.65  # m/s in plan
 LEVEL_FLOW, STAIR_FLOW, BOUNDARY = 1.3, 1.0, 0.3  # persons/m/s, and metres
 LEAST_GAIN, LEAST_SHARE = 3.0, 0.2  # seconds, and share of the wait, to be saved by a change
 
+_CREEP = 0.45  # m/s below which people read the fields less often than every step
+
 
 @dataclass(frozen=True)
 class Traveller:
@@ -64,10 +66,10 @@ class Router:
             self._add_map(traveller)
         walkers.zone[:] = walkers.leg[:] = -1
 
-    def steer(self, walkers: Walkers) -> None:
+    def steer(self, walkers: Walkers, dt: float) -> None:
         """Update everyone's zone, direction and distance."""
         for number, (route_map, costs) in enumerate(zip(self.maps, self._costs, strict=True)):
-            steer(route_map.atlas, costs, walkers, number)
+            steer(route_map.atlas, costs, walkers, number, _CREEP * dt)
 
     def reconsider(self, walkers: Walkers, moving: Floats) -> None:
         """Count the queues, with a weight `moving` for each person, and let people change leg."""

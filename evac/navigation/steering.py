@@ -7,8 +7,9 @@ import numpy as np
 
 from evac.compiled import Flags, Floats, Ints, kernel, loop
 from evac.contact.space import ends_of, left_of, towards
+from evac.navigation.fields import BEND_UNIT, UNIT
 
-_SAME_SIDE = 0.8 * 127 * 127  # directions more than 37 degrees apart lie across a ridge
+_SAME_SIDE = 0.8 * UNIT * UNIT  # directions more than 37 degrees apart lie across a ridge
 
 
 class Sheets(NamedTuple):
@@ -28,7 +29,7 @@ class Atlas(NamedTuple):
     first_leg: Ints  # (zones + 1,)
     legs: Sheets
     distance: Floats  # by node of `legs`
-    direction: Ints  # by node of `legs`, (nodes, 2)
+    direction: Ints  # by node of `legs`, (nodes, 3) as in `Marched`
     offset: Floats  # (legs,) added to `distance`, gives the metres to the leg's threshold
     beyond: Floats  # (legs,) metres from there to the exit
     next_zone: Ints  # (legs,)
@@ -47,6 +48,8 @@ class Walkers(NamedTuple):
     barred: Ints  # the leg back through the threshold just passed
     direction: Floats  # unit vector
     distance: Floats  # metres to the exit
+    bend: Floats  # radians that the route is about to turn, to the left
+    looked: Floats  # the position at which the route was last read from the fields
 
 
 @loop
@@ -91,6 +94,7 @@ def follow_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
     nearest = _node(atlas.legs, leg, math.floor(v), math.floor(u))
     if nearest < 0 or atlas.distance[nearest] == np.inf:
         return
+    walkers.bend[i] = BEND_UNIT * atlas.direction[nearest, 2]
     if atlas.next_zone[leg] < 0 and _cross_exit(atlas, walkers, i):
         return
     row, column = math.floor(v - 0.5), math.floor(u - 0.5)

@@ -11,9 +11,7 @@ from evac.building.layout import Layout
 from evac.building.plan import JOIN, boundary_segments, left_normal, segments_of, strip
 from evac.building.surface import Surface, Threshold
 from evac.compiled import Floats, Ints
-
-REACH = 2.0
-"""Metres past a seam within which walls are felt: more than any radius plus a step."""
+from evac.contact.space import REACH
 
 
 class Walls(NamedTuple):

@@ -24,13 +24,17 @@ TRAPPED = "trapped: no open route to an exit that they may use and fit through"
 IMMOBILE = "cannot move: their speed is 0"
 JAMMED = "jammed: nobody was getting any nearer to an exit"
 WAITING = "still waiting: their pre-movement time was not over"
+EXPECTED = "not there yet: their time of arrival had not come"
+SHUT_OUT = "could not come in: there was no room where they arrive"
 WALKING = "still on the way when the run ended"
 
 
 class Tally:
     """What has happened to each person, by id."""
 
-    def __init__(self, population: int, warnings: list[Problem]) -> None:
+    def __init__(self, people: Population, warnings: list[Problem]) -> None:
+        population = len(people)
+        self.entered = np.where(people.arrival == 0, 0.0, np.nan)
         self.warnings = warnings
         self.evacuated = 0
         self.max_overlap = 0.0
@@ -65,7 +69,9 @@ class Tally:
             with np.errstate(divide="ignore", invalid="ignore"):
                 walking = np.where(lengths != 0, lengths / people.speeds[id], 0).sum(axis=1)
             self.distance[id] = state.distance[rows]
-            self.free_time[id] = np.maximum(time, people.premovement[id]) + walking
+            # Waiting for room to come in is congestion; waiting for a door to open is not.
+            start = np.where(time - self.entered[id] < 1e-6, people.arrival[id], time)
+            self.free_time[id] = np.maximum(start, people.premovement[id]) + walking
 
 
 @loop
@@ -97,11 +103,13 @@ def make_result(
         "exit": exit_names,
         "exit_time": tally.exit_time.copy(),
         "max_force": tally.max_force.copy(),
+        "profile": people.profile,
+        "arrival": tally.entered.copy(),
         "distance": tally.distance.copy(),
         "free_time": np.where(np.isfinite(tally.free_time), tally.free_time, np.nan),
     }
     free_times = tally.free_time[np.isfinite(tally.free_time)]
-    remaining = list(_remaining(scenario, model, people, state, time, stalled))
+    remaining = list(_remaining(scenario, model, people, state, tally, time, stalled))
     summary = {
         "format": FORMAT,
         "version": evac.__version__,
@@ -138,12 +146,22 @@ def _doors(model: Model, tally: Tally) -> dict[str, dict[str, Any]]:
 
 
 def _remaining(
-    scenario: Scenario, model: Model, people: Population, state: State, time: float, stalled: bool
+    scenario: Scenario,
+    model: Model,
+    people: Population,
+    state: State,
+    tally: Tally,
+    time: float,
+    stalled: bool,
 ) -> Iterator[dict[str, Any]]:
+    if len(outside := np.flatnonzero(np.isnan(tally.entered))):
+        state = state.joined(State.at_start(people, outside, outside, outside))
     heights = model.heights(state.surface, state.position)
     for row in np.flatnonzero(state.inside):
         id, surface = int(state.id[row]), model.surfaces[state.surface[row]]
-        if not state.direction[row].any():
+        if np.isnan(tally.entered[id]):
+            reason = EXPECTED if people.arrival[id] > time else SHUT_OUT
+        elif not state.direction[row].any():
             reason = TRAPPED
         elif people.speeds[id, 0] == 0:
             reason = IMMOBILE

@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac.compiled import Flags, Floats, Ints
-from evac.contact.candidates import find_constraints
+from evac.contact.candidates import find_candidates, measure
 from evac.contact.constraints import WALL, Constraints
 from evac.contact.neighbours import Bodies, sort_into_cells
 from evac.contact.space import Space
@@ -26,10 +26,15 @@ class Scatter(NamedTuple):
     rng: np.random.Generator
 
 
-def overlaps(space: Space, bodies: Bodies, beyond: float = 0.0) -> Constraints:
+def overlaps(
+    space: Space, bodies: Bodies, beyond: float = 0.0, walls_only: bool = False
+) -> Constraints:
     """The pairs of bodies, or of a body and a wall, that overlap by more than `beyond` metres."""
     cells = sort_into_cells(space, bodies)
-    rows, _ = find_constraints(space, bodies, cells, np.zeros(len(bodies.radius)), 1.0)
+    if walls_only:
+        cells.start[:] = 0
+    rows, wall, *_ = find_candidates(space, bodies, cells, np.zeros(len(bodies.radius)))
+    measure(space, bodies, rows, wall, 1.0)
     return Constraints(*(column[rows.gap < -beyond] for column in rows))
 
 
@@ -41,7 +46,7 @@ def pack(space: Space, bodies: Bodies, scatters: list[Scatter]) -> Flags:
         loose[scatter.rows] = True
     fresh = loose.copy()
     for _ in range(_THROWS):
-        _throw(bodies.position, scatters, fresh)
+        throw(bodies.position, scatters, fresh)
         first, second, *_ = _between_people(overlaps(space, bodies))
         # Of two that overlap, the newcomer tries again; of two newcomers, the later.
         first_goes = fresh[first] & (~fresh[second] | (first > second))
@@ -57,7 +62,8 @@ def _between_people(rows: Constraints) -> Constraints:
     return Constraints(*(column[rows.second != WALL] for column in rows))
 
 
-def _throw(position: Floats, scatters: list[Scatter], which: Flags) -> None:
+def throw(position: Floats, scatters: list[Scatter], which: Flags) -> None:
+    """Put these disks anywhere in their regions."""
     for scatter in scatters:
         rows = scatter.rows[which[scatter.rows]]
         if len(rows):
@@ -90,7 +96,7 @@ def _shuffle(space: Space, bodies: Bodies, scatters: list[Scatter], loose: Flags
         if rounds >= _PATIENCE:
             left_out |= worst
         elif rounds % 2 == 0:
-            _throw(bodies.position, scatters, worst)  # one room may have drawn more than its share
+            throw(bodies.position, scatters, worst)  # one room may have drawn more than its share
 
 
 def _relax(

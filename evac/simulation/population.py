@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.profiles import PROFILES, shares
 from evac.building.schema import Group, Scenario
 from evac.building.surface import spot
 from evac.compiled import Floats, Ints
@@ -15,14 +16,11 @@ from evac.contact.neighbours import Bodies
 from evac.errors import InputError, Problem
 from evac.navigation.model import Model
 from evac.navigation.raster import Size
-from evac.simulation.packing import Scatter, overlaps, pack
+from evac.simulation.packing import Scatter, overlaps, pack, throw
 
 MAX_PEOPLE = 1_000_000
 
-# Stair speeds in plan as shares of the level speed, where a group gives none: 0.50 m/s up and
-# 0.65 m/s down (RiMEA's indoor figures for ages 30 to 50, after Fruin) to 1.34 m/s.
-UP_SHARE, DOWN_SHARE = 0.50 / 1.34, 0.65 / 1.34
-
+_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, so a mix is met closely at any size
 _NOOK = 1.0  # m² of room for centres, below which a sealed space is not meant to be occupied
 _DENSEST = 0.86  # share of the floor that disks can be hoped to cover
 
@@ -37,6 +35,8 @@ class Population:
     radius: Floats  # (n,) metres
     speeds: Floats  # (n, 5) m/s in plan: level, up stairs, down stairs, up ramps, down ramps
     premovement: Floats  # (n,) seconds
+    arrival: Floats  # (n,) seconds; 0 for those who are there from the start
+    profile: np.ndarray  # (n,) names
 
     def __len__(self) -> int:
         return len(self.group)
@@ -48,19 +48,24 @@ def size_of(model: Model, smallest: float, largest: float, cell: float | None) -
     return Size(float(smallest), float(largest), model.cell_for(smallest, cell))
 
 
-def populate(scenario: Scenario, model: Model, seed: int, warnings: list[Problem]) -> Population:
-    """Each group, floor and quantity has its own random stream, so changing one spares the rest."""
+def populate(
+    scenario: Scenario, model: Model, seed: int, warnings: list[Problem]
+) -> tuple[Population, list[Scatter]]:
+    """Everyone, and the regions over which they are spread.
+
+    Each group, floor and quantity has its own random stream, so changing one spares the rest.
+    """
     parts, scatters = [], []
     total = 0
     for index, group in enumerate(scenario.people):
         for floor in group.floor:
             surface = model.layout.floor_index(floor)
-            streams = np.random.default_rng([seed, index, surface]).spawn(6)
+            streams = np.random.default_rng([seed, index, surface]).spawn(8)
             region = None
             if group.positions is None:
                 count, region = _count_and_region(scenario, model, index, surface, warnings)
             else:
-                count = len(group.positions)
+                count = group.size or 0
             if total + count > MAX_PEOPLE:
                 message = f"this makes over {MAX_PEOPLE:,} people, which is the limit"
                 raise InputError(Problem(message, ("people", index)))
@@ -79,17 +84,24 @@ def populate(scenario: Scenario, model: Model, seed: int, warnings: list[Problem
         *(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Population))
     )
     _place(people, model, scatters)
-    return people
+    return people, scatters
 
 
 def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]) -> Population:
-    level = group.speed.draw(streams[0], count)
+    mix = shares(group.profile)
+    turn = (streams[5].random() + _GOLDEN * np.arange(count)) % 1
+    kind = np.searchsorted(np.cumsum(list(mix.values()))[:-1], turn, side="right")
+    rank, level, on_stairs = streams[0].random(count), np.empty(count), np.empty((count, 2))
+    for number, profile in enumerate(PROFILES[name] for name in mix):
+        level[kind == number] = (group.speed or profile.level).quantile(rank[kind == number])
+        on_stairs[kind == number] = profile.up, profile.down
+    arrival = group.arrival
     up = group.speed_up.draw(streams[1], count) if group.speed_up else None
     down = group.speed_down.draw(streams[2], count) if group.speed_down else None
     speeds = [
         level,
-        level * UP_SHARE if up is None else up,
-        level * DOWN_SHARE if down is None else down,
+        level * on_stairs[:, 0] if up is None else up,
+        level * on_stairs[:, 1] if down is None else down,
         level if up is None else up,
         level if down is None else down,
     ]
@@ -100,6 +112,8 @@ def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]
         radius=group.radius.draw(streams[3], count),
         speeds=np.stack(speeds, axis=1),
         premovement=group.premovement.draw(streams[4], count),
+        arrival=np.array(arrival) if isinstance(arrival, list) else arrival.draw(streams[6], count),
+        profile=np.array(list(mix), object)[kind],
     )
 
 
@@ -133,7 +147,7 @@ def _count_and_region(
                 )
                 warnings.append(Problem(message, ("people", index)))
         region = rest
-    return group.count if group.density is None else round(group.density * region.area), region
+    return group.size or round((group.density or 0) * region.area), region
 
 
 def _sealed_parts(model: Model, surface: int, size: Size) -> list[BaseGeometry]:
@@ -150,8 +164,9 @@ def _centres(region: BaseGeometry, model: Model, part: Population, index: int) -
     # A buffer rounds corners with chords, which lie half a percent too near.
     centres = region.intersection(floor.polygon.buffer(-1.006 * largest))
     room = centres.buffer(largest).area * _DENSEST
-    most = int(np.searchsorted(np.cumsum(np.pi * part.radius**2), room))
-    if most < len(part) and (most == 0 or most > 3000 or len(part) > 1.2 * most):
+    radii = part.radius[part.arrival == 0]
+    most = int(np.searchsorted(np.cumsum(np.pi * radii**2), room))
+    if not centres.area or (most < len(radii) and (most > 3000 or len(radii) > 1.2 * most)):
         raise _no_room(len(part), f"about {int(0.8 * most)}", floor.name, index)
     return shapely.union_all([p for p in shapely.get_parts(centres) if p.area > 0])
 
@@ -186,17 +201,31 @@ def _stand(part: Population, model: Model, group: Group, index: int) -> None:
 
 def _place(people: Population, model: Model, scatters: list[Scatter]) -> None:
     shut = np.arange(len(model.thresholds) + 1)[None] == 0
-    bodies = Bodies(people.position, people.radius, people.surface, 0 * people.group, shut)
+    here, late = np.flatnonzero(people.arrival == 0), people.arrival > 0
+    throw(people.position, scatters, late)  # a first place, from which their route is planned
+
+    def bodies_of(ids: Ints) -> Bodies:
+        return Bodies(people.position[ids], people.radius[ids], people.surface[ids], 0 * ids, shut)
+
+    bodies = bodies_of(here)
+    scatters = [s._replace(rows=np.searchsorted(here, s.rows[~late[s.rows]])) for s in scatters]
     left_out = pack(model.space, bodies, scatters)
+    people.position[here] = bodies.position
     for scatter in scatters:
         if left_out[scatter.rows].any():
-            first = scatter.rows[0]
+            first = here[scatter.rows[0]]
             floor, fit = model.surfaces[people.surface[first]].name, (~left_out[scatter.rows]).sum()
             raise _no_room(len(scatter.rows), fit, floor, int(people.group[first]))
 
     problems = []
     first, second, _, gap = overlaps(model.space, bodies, beyond=1e-4)
-    for i, j, depth in list(zip(first, second, -gap, strict=True))[:10]:
+    found = list(zip(here[first], np.where(second == WALL, WALL, here[second]), -gap, strict=True))
+    # Those who arrive later wait for each other, but could never stand in a wall.
+    first, second, _, gap = overlaps(
+        model.space, bodies_of(np.flatnonzero(late)), 1e-4, walls_only=True
+    )
+    found += zip(np.flatnonzero(late)[first], second, -gap, strict=True)
+    for i, j, depth in found[:10]:
         other = "a wall" if j == WALL else f"the person at {spot(people.position[j])}"
         message = (
             f"the person at {spot(people.position[i])} on floor "

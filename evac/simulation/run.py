@@ -64,10 +64,10 @@ def run(
         with TrajectoryWriter(folder / TRAJECTORIES, model, fps) as writer:
             while not simulation.done:
                 simulation.step()
-                assert simulation._last is not None
-                for frame in _frames(simulation._last, simulation.time, fps, model.space):
-                    writer.add(frame)
-                writer.add_crossings(simulation._last.crossings)
+                if step := simulation._last:  # None while the building is empty
+                    for frame in _frames(step, simulation.time, fps, model.space):
+                        writer.add(frame)
+                    writer.add_crossings(step.crossings)
                 after_step()
         result = simulation.result()
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")

@@ -11,11 +11,12 @@ from evac.behaviours.registry import Registry
 from evac.building.schema import Scenario
 from evac.compiled import Flags, Floats, Ints, loop
 from evac.contact.core import ContactCore, Solution
-from evac.contact.neighbours import Bodies, Cells, sort_into_cells
+from evac.contact.neighbours import Bodies
+from evac.contact.space import REACH
 from evac.errors import InputError, Problem, SimulationError
 from evac.navigation.router import Router
-from evac.navigation.walls import REACH
 from evac.results.result import Result
+from evac.simulation.arrivals import Arrivals
 from evac.simulation.behave import Behaviours
 from evac.simulation.gates import Gates
 from evac.simulation.movement import Movers, move
@@ -28,6 +29,7 @@ from evac.simulation.watch import Watch
 REVIEW = 1.0
 """Seconds between looks at the queues, and at whether the run has stalled."""
 
+_TOGETHER = 0.3  # metres: when one person's walk outside ends, so do those this near their end
 _LINGER = 20.0  # seconds after which someone who is out leaves the run, however far they got
 
 
@@ -60,20 +62,20 @@ class Simulation:
             self._behaviours = Behaviours(scenario, self._registry, seed)
             self._model = model = model_of(scenario.building)
             warnings = [*scenario.notices, *model.layout.warnings]
-            self._people = people = populate(scenario, model, seed, warnings)
+            people, scatters = populate(scenario, model, seed, warnings)
+            self._people, self._arrivals = people, Arrivals(people, scatters, model.space)
             self._gates = Gates(scenario, model)
             self._gates.advance(0.0)
             self._router = Router(model, settings.route, self._gates.closed)
-            maps = assign_maps(people, self._router, self._gates.unused, settings.cell)
+            self._maps = assign_maps(people, self._router, self._gates.unused, settings.cell)
         warnings += unusable_exits(self._router)
         warnings += [Problem(b.warning) for b in self._behaviours.all if b.warning]
 
         # Correcting an overlap in one step takes a speed of overlap / dt, so it shrinks with dt.
         tolerance = 5e-4 * min(1.0, settings.dt / 0.05)
         self._core = ContactCore(model.space, len(people), settings.dt, tolerance, settings.solver)
-        behaviour_of = self._behaviours.of_group[people.group]
-        self._state = State.at_start(people, np.arange(len(people)), behaviour_of, maps)
-        self._tally = Tally(len(people), [*map(scenario.locate, warnings)])
+        self._state = self._entering(np.flatnonzero(people.arrival == 0))
+        self._tally = Tally(people, [*map(scenario.locate, warnings)])
         self._watch = Watch(len(people))
         self._steps = 0
         self._next_review = 0.0
@@ -84,15 +86,18 @@ class Simulation:
 
     def step(self) -> None:
         """Advance by `dt`."""
-        state, review = self._state, self._review_is_due()
+        review = self._review_is_due()
+        arrived = self._admit()
+        self._route(review, arrived)
+        state, bodies = self._state, self._bodies()
         if not len(state.id):
+            self._last = None
             self._steps += 1
             return
-        self._route(review)
-        bodies = Bodies(state.position, state.radius, state.surface, state.gates, self._gates.shut)
-        cells = sort_into_cells(self._model.space, bodies)
-        spontaneous = self._behave(bodies, cells)
-        solution = self._core.project(bodies, cells, state.id, spontaneous, state.velocity)
+        dt, population = self.scenario.settings.dt, len(self._people)
+        moment = Moment(self.time, dt, population, state, self._model.space, bodies)
+        spontaneous = self._behaviours.spontaneous(moment, state)
+        solution = self._core.project(bodies, moment.cells, state.id, spontaneous, state.velocity)
         if review:
             self._look_for_standstill(spontaneous)
         self._move(solution)
@@ -107,7 +112,8 @@ class Simulation:
     def done(self) -> bool:
         """Whether everyone has left, nobody else can, or the time is up."""
         out_of_time = self.time >= self.scenario.settings.max_time - 1e-9
-        return not len(self._state.id) or self._stalled or out_of_time
+        empty = not len(self._state.id) and not len(self._arrivals.outside)
+        return empty or self._stalled or out_of_time
 
     @property
     def evacuated(self) -> int:
@@ -165,18 +171,36 @@ class Simulation:
         self._next_review += REVIEW * due
         return due
 
-    def _route(self, review: bool) -> None:
+    def _bodies(self) -> Bodies:
+        state = self._state
+        return Bodies(state.position, state.radius, state.surface, state.gates, self._gates.shut)
+
+    def _entering(self, ids: Ints) -> State:
+        behaviour = self._behaviours.of_group[self._people.group[ids]]
+        return State.at_start(self._people, ids, behaviour, self._maps[ids])
+
+    def _admit(self) -> bool:
+        """Let in those who are due and have room. Returns whether there were any."""
+        now = self.time + 1e-9
+        if not self._arrivals.due(now) or not len(ids := self._arrivals.admit(now, self._bodies())):
+            return False
+        self._state = self._state.joined(self._entering(ids))
+        self._tally.entered[ids] = self.time
+        return True
+
+    def _route(self, review: bool, arrived: bool = False) -> None:
         """Update each person's route, direction and free speed."""
         state, people, model, now = self._state, self._people, self._model, self.time + 1e-9
         walkers = state.walkers
         if changed := self._gates.advance(now):
             self._router.close(self._gates.closed, walkers)
             self._watch.restart(now)
-        self._router.steer(walkers)
-        if review or changed:
+        self._router.steer(walkers, self.scenario.settings.dt)
+        if review or changed or arrived:
             for row in self._router.off_the_nodes(walkers):
                 self._router.find_way(walkers, row)
             self._tally.note_free_times(now, people, state, self._router)
+        if review or changed:
             self._router.reconsider(walkers, 1.0 * (people.premovement[state.id] <= now))
         _set_off(
             now,
@@ -191,11 +215,6 @@ class Simulation:
             state.free_speed,
             state.gates,
         )
-
-    def _behave(self, bodies: Bodies, cells: Cells) -> Floats:
-        state, dt = self._state, self.scenario.settings.dt
-        moment = Moment(self.time, dt, len(self._people), state, self._model.space, bodies, cells)
-        return self._behaviours.spontaneous(moment, state)
 
     def _move(self, solution: Solution) -> None:
         state, time, dt = self._state, self.time, self.scenario.settings.dt
@@ -214,13 +233,14 @@ class Simulation:
             time, state.id, movers.position, movers.surface, solution, crossings[:, :4]
         )
         if state.run_out.min() <= 0:
-            self._state = state.only(np.flatnonzero(state.run_out > 0))
+            self._state = state.only(np.flatnonzero(state.run_out > _TOGETHER))
 
     def _look_for_standstill(self, spontaneous: Floats) -> None:
         state, people = self._state, self._people
         state.run_out[self._tally.exit_time[state.id] < self.time - _LINGER] = 0
         able = state.direction.any(axis=1) & (people.speeds[state.id, 0] > 0)
-        to_come = (able & (people.premovement[state.id] > self.time)).any() or self._gates.pending
+        waiting = (able & (people.premovement[state.id] > self.time)).any()
+        to_come = waiting or self._gates.pending or self._arrivals.expected_after(self.time)
         stuck = self._watch.standstill(self.time, state, spontaneous) or not able.any()
         self._stalled = stuck and not to_come
 

@@ -31,6 +31,8 @@ class State:
     barred: Ints
     direction: Floats
     distance: Floats
+    bend: Floats
+    looked: Floats
 
     @classmethod
     def at_start(cls, people: Population, ids: Ints, behaviour: Ints, map: Ints) -> "State":
@@ -43,14 +45,16 @@ class State:
             velocity=np.zeros((n, 2)),
             free_speed=np.zeros(n),
             gates=np.zeros(n, np.int64),
-            behaviour=behaviour[ids],
+            behaviour=behaviour,
             run_out=np.full(n, np.inf),
-            map=map[ids],
+            map=map,
             zone=np.full(n, -1),
             leg=np.full(n, -1),
             barred=np.full(n, -1),
             direction=np.zeros((n, 2)),
             distance=np.full(n, np.inf),
+            bend=np.zeros(n),
+            looked=np.zeros((n, 2)),
         )
 
     @property
@@ -64,11 +68,18 @@ class State:
             self.barred,
             self.direction,
             self.distance,
+            self.bend,
+            self.looked,
         )
 
     @property
     def inside(self) -> Flags:
         return self.run_out == np.inf
+
+    def joined(self, other: "State") -> "State":
+        pairs = ((getattr(self, name), getattr(other, name)) for name in self.__slots__)
+        both = State(*map(np.concatenate, pairs))
+        return both.only(np.argsort(both.id))
 
     def only(self, rows: Ints) -> "State":
         return State(*(getattr(self, name).take(rows, axis=0) for name in self.__slots__))

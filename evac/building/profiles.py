@@ -1,0 +1,112 @@
+"""Named kinds of people with their walking speeds, and mixes of them."""
+
+import math
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, NamedTuple
+
+from pydantic import PlainValidator
+
+from evac.building import values
+from evac.building.model import at, unknown_name
+from evac.building.quantities import Quantity
+from evac.errors import InputError
+
+Mix = dict[str, float]
+"""The weight of each profile, by name."""
+
+
+class Profile(NamedTuple):
+    """Speeds in m/s in plan. Someone who is quick on the level is as quick on stairs."""
+
+    level: Quantity
+    up: float  # the mean on stairs, as a share of the mean on the level
+    down: float
+
+
+def _normal(mean: float, sd: float, up: float, down: float) -> Profile:
+    speed = Quantity("normal", (mean, sd), mean - 3 * sd, mean + 3 * sd)
+    return Profile(speed, up / mean, down / mean)
+
+
+def _uniform(low: float, high: float, up: float, down: float) -> Profile:
+    mean = (low + high) / 2
+    return Profile(Quantity("uniform", (low, high), low, high), up / mean, down / mean)
+
+
+# Weidmann's free speed, with RiMEA's indoor stair speeds for ages 30 to 50, after Fruin.
+ADULT = Profile(Quantity("normal", (1.34, 0.26), 0.5, 2.2), 0.50 / 1.34, 0.65 / 1.34)
+
+# RiMEA: the mean speed at each age. The standard deviation is 19 % of it.
+_AGES = {10: 1.18, 15: 1.46, 20: 1.61, 30: 1.54, 40: 1.48, 50: 1.41, 60: 1.27, 70: 1.07, 80: 0.68}
+
+# IMO MSC.1/Circ.1533: percent of passengers, level range, and the means up and down stairs.
+_IMO = {
+    "women-under-30": (7, 0.93, 1.55, 0.63, 0.75),
+    "women-30-50": (7, 0.71, 1.19, 0.59, 0.65),
+    "women-over-50": (16, 0.56, 0.94, 0.49, 0.60),
+    "women-impaired-1": (10, 0.43, 0.71, 0.37, 0.45),
+    "women-impaired-2": (10, 0.37, 0.61, 0.31, 0.39),
+    "men-under-30": (7, 1.11, 1.85, 0.67, 1.01),
+    "men-30-50": (7, 0.97, 1.62, 0.63, 0.855),
+    "men-over-50": (16, 0.84, 1.40, 0.51, 0.67),
+    "men-impaired-1": (10, 0.64, 1.06, 0.39, 0.51),
+    "men-impaired-2": (10, 0.55, 0.91, 0.33, 0.44),
+}
+# Reading IMO's stair speeds as along the slope, here of 178 by 279 mm steps, errs towards slow.
+_IN_PLAN = 279 / math.hypot(178, 279)
+
+
+def _at_age(age: int) -> Profile:
+    up, down = (0.55, 0.76) if age < 30 else (0.50, 0.65) if age <= 50 else (0.42, 0.55)
+    return _normal(_AGES[age], 0.19 * _AGES[age], up, down)
+
+
+def _standard_ages() -> Mix:
+    """Ages normal(50, 20) from 10 to 85, each counted at the nearest age in the table."""
+    ages = list(_AGES)
+    edges = [10, *((a + b) / 2 for a, b in pairwise(ages)), 85]
+    below = [math.erf((edge - 50) / 20 / math.sqrt(2)) for edge in edges]
+    return {f"rimea-age-{age}": below[k + 1] - below[k] for k, age in enumerate(ages)}
+
+
+PROFILES = {
+    "adult": ADULT,
+    "reduced-mobility": _uniform(0.46, 0.76, 0.32, 0.42),  # RiMEA
+    **{f"rimea-age-{age}": _at_age(age) for age in _AGES},
+    **{
+        f"imo-{name}": _uniform(low, high, _IN_PLAN * up, _IN_PLAN * down)
+        for name, (_, low, high, up, down) in _IMO.items()
+    },
+}
+
+MIXES: dict[str, Mix] = {
+    "rimea-standard": _standard_ages(),
+    "imo-passengers": {f"imo-{name}": row[0] for name, row in _IMO.items()},
+}
+
+
+def shares(mix: Mix) -> Mix:
+    """The share of each single profile in a mix, which may name other mixes."""
+    found: Mix = {}
+    for name, weight in mix.items():
+        for part, share in (shares(MIXES[name]) if name in MIXES else {name: 1.0}).items():
+            found[part] = found.get(part, 0) + share * weight / sum(mix.values())
+    return found
+
+
+def _mix(value: object) -> Mix:
+    mix = {}
+    for key, weight in value.items() if isinstance(value, Mapping) else [(value, 1)]:
+        name = values.name(key).lower()
+        if name not in PROFILES | MIXES:
+            raise InputError(unknown_name("profile", name, [*MIXES, *PROFILES]))
+        with at(name):
+            mix[name] = values.Interval(0).check(weight)
+    total = sum(mix.values())
+    if not any(math.isclose(total, whole, rel_tol=0.011) for whole in (1, 100)):
+        raise InputError(f"the shares add up to {total:g}. Make them add up to 1, or to 100")
+    return mix
+
+
+Profiles = Annotated[Mix, PlainValidator(_mix)]
