@@ -13,6 +13,8 @@ from evac.cli.output import DONE, PEOPLE_REMAIN, note, print_json, print_table, 
 from evac.simulation.run import run
 from evac.simulation.simulation import Simulation
 
+_INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
+
 
 def run_command(
     file: Path,
@@ -22,6 +24,7 @@ def run_command(
     fps: float,
     plugins: Path | None,
     as_json: bool,
+    report: bool = True,
 ) -> int:
     scenario = load(file)
     console = Console(stderr=True)
@@ -45,17 +48,24 @@ def run_command(
             label = f"{simulation.time:6.0f} s"
             progress.update(task, completed=simulation.evacuated, description=label)
 
-        summary = run(simulation, out, fps, show).summary
+        summary = run(simulation, out, fps, show, report).summary
     if as_json:
         print_json(summary)
     else:
         _print_summary(summary, out)
+    if not summary["complete"]:
+        return _INTERRUPTED
     return PEOPLE_REMAIN if summary["remaining"] else DONE
 
 
 def _print_summary(summary: dict[str, Any], out: Path) -> None:
     say(f"{summary['name']}, seed {summary['seed']}\n")
-    if summary["remaining"]:
+    if not summary["complete"]:
+        say(
+            f"  Interrupted after {summary['simulated_time']:.1f} s, with {summary['evacuated']} "
+            f"of {summary['people']} people out. The result is incomplete."
+        )
+    elif summary["remaining"]:
         say(
             f"  No evacuation time: {len(summary['remaining'])} of {summary['people']} people "
             f"were still inside after {summary['simulated_time']:.1f} s.\n"

@@ -1,58 +1,89 @@
-"""Writes a result folder, so that it is never seen half-made."""
+"""Writes a result to a folder, and opens one."""
 
-import csv
 import json
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from evac.errors import InputError
+import numpy as np
+
+from evac.errors import InputError, Problem
+from evac.results.files import BUILDING, FORMAT, PEOPLE, SUMMARY, TRAJECTORIES, damaged
 from evac.results.result import Result
+from evac.results.staging import settle
+from evac.results.stored import StoredRun
+from evac.results.table import read_people, rows_of, write_csv
 
-SUMMARY, PEOPLE, TRAJECTORIES = "summary.json", "people.csv", "trajectories.h5"
-BUILDING = "building-as-run.yaml"
-_FILES = (BUILDING, TRAJECTORIES, PEOPLE, SUMMARY)  # the summary marks a whole result: it is last
-
-
-@contextmanager
-def staged(out: Path) -> Iterator[Path]:
-    """A scratch folder whose files replace the result in `out` if the block succeeds."""
-    strangers = [name for name in _FILES if (out / name).exists()]
-    if strangers and not (out / BUILDING).exists():
-        raise InputError(
-            f"{out / strangers[0]} is not from an evac run, and would be overwritten. "
-            "Choose another folder"
-        )
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
-    except OSError as error:
-        raise InputError(f"cannot write to {out}: {error.strerror}. Choose another") from None
-    try:
-        yield scratch
-        (out / SUMMARY).unlink(missing_ok=True)
-        for name in _FILES:
-            (scratch / name).replace(out / name)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+_NUMBER, _NUMBER_OR_NULL = (int, float), (int, float, type(None))
+_SUMMARY_KEYS: dict[str, Any] = {
+    "version": str,
+    "seed": int,
+    "people": int,
+    "evacuated": int,
+    "evacuation_time": _NUMBER_OR_NULL,
+    "free_time": _NUMBER_OR_NULL,
+    "simulated_time": _NUMBER,
+    "exits": dict,
+    "doors": dict,
+    "remaining": list,
+    "warnings": list,
+}
 
 
 def write_result(result: Result, folder: Path) -> None:
+    write_csv(folder / PEOPLE, result.table, rows_of(result.table))
     text = json.dumps(result.summary, indent=2, allow_nan=False)
     (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
-    with (folder / PEOPLE).open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(result.table)
-        columns = [map(_cell, column.tolist()) for column in result.table.values()]
-        writer.writerows(zip(*columns, strict=True))
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, float):
-        return "" if value != value else round(value, 6)
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        # A spreadsheet would take it for a formula, unless it is a plain number like floor -1.
-        return value if value[0] == "-" and value[1:].isdecimal() else f"'{value}"
-    return value
+def open_result(folder: str | PathLike[str]) -> Result:
+    """Open the folder that `evac run` wrote. None of its contents is run as code."""
+    folder = Path(folder)
+    if not folder.is_dir():
+        cause = "this is a file, not a folder" if folder.exists() else "there is no such folder"
+        raise _refusal(folder, f"{cause}. Give the folder that `evac run` wrote")
+    settle(folder)
+    if not (folder / SUMMARY).is_file():
+        message = (
+            f"there is no {SUMMARY} here, so this is not a result, or its run never finished. "
+            "Give the folder that `evac run` wrote, or run the building again"
+        )
+        raise _refusal(folder, message)
+    summary = _read_summary(folder / SUMMARY)
+    for name in (PEOPLE, TRAJECTORIES, BUILDING):
+        if not (folder / name).is_file():
+            message = f"{name} is missing. Copy the whole folder, or run the building again"
+            raise _refusal(folder, message)
+
+    table = read_people(folder / PEOPLE)
+    everyone = np.array_equal(table["id"], np.arange(len(table["id"])))
+    found = len(table["id"]), np.isfinite(table["exit_time"]).sum()
+    if not everyone or found != (summary["people"], summary["evacuated"]):
+        raise damaged(folder / PEOPLE, f"it does not list the people that {SUMMARY} counts")
+    StoredRun(folder)  # refuses damaged tracks now rather than at their first use
+    return Result(summary, table, folder.absolute())
+
+
+def _read_summary(file: Path) -> dict[str, Any]:
+    try:
+        summary = json.loads(file.read_bytes())
+    except (ValueError, RecursionError):
+        raise damaged(file, "it is not JSON") from None
+    if not isinstance(summary, dict) or not isinstance(summary.get("format"), int):
+        raise _refusal(file, "evac did not write this. Give the folder that `evac run` wrote")
+    if summary["format"] > FORMAT:
+        message = (
+            f"format {summary['format']} is newer than this version of evac, which reads format "
+            f"{FORMAT}. Upgrade evac"
+        )
+        raise _refusal(file, message)
+    if "variants" in summary:
+        raise _refusal(file, "this is a study, not one run. Give the folder that `evac run` wrote")
+    for key, kind in _SUMMARY_KEYS.items():
+        if not isinstance(summary.get(key, ...), kind):
+            raise damaged(file, f"'{key}' is missing or of the wrong kind")
+    return summary
+
+
+def _refusal(path: Path, message: str) -> InputError:
+    return InputError(Problem(message, file=str(path)))

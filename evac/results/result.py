@@ -1,20 +1,31 @@
 """The outcome of a run."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
-from numpy.typing import NDArray
+from evac.errors import InputError
+from evac.results.files import FORMAT
+from evac.results.maps import FloorMaps, measure_maps
+from evac.results.occupancy import FloorClearance, Occupancy, Whereabouts, in_building
+from evac.results.passages import Passage, measure_passages, passage
+from evac.results.stored import StoredRun
+from evac.results.table import Table
 
-FORMAT = 1
-"""The version of the result folder's layout."""
+__all__ = ["FORMAT", "Result", "passage"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """`summary` is what `summary.json` holds, and `table` has the columns of `people.csv`."""
+    """`summary` is what `summary.json` holds, and `table` has the columns of `people.csv`.
+
+    `folder` is where the run is stored, if it is. The methods measure what is stored there.
+    """
 
     summary: dict[str, Any]
-    table: dict[str, NDArray[Any]]
+    table: Table
+    folder: Path | None = None
 
     @property
     def evacuation_time(self) -> float | None:
@@ -36,17 +47,41 @@ class Result:
         """How many of them got out."""
         return self.summary["evacuated"]
 
+    def occupancy(self, *, floor: str | None = None, stair: str | None = None) -> Occupancy:
+        """The number of people over time: on a floor, on a stair, or else in the building."""
+        if floor is not None and stair is not None:
+            raise InputError("give either a floor or a stair, not both")
+        if floor is not None:
+            return self._whereabouts.occupancy("floor", str(floor))
+        if stair is not None:
+            return self._whereabouts.occupancy("stair", str(stair))
+        return in_building(self.table, self.summary["simulated_time"])
+
+    def floors(self) -> list[FloorClearance]:
+        """When each floor was cleared, in the order of the building file."""
+        return self._whereabouts.clearances()
+
+    def passages(self) -> list[Passage]:
+        """Count, flow and queueing at each exit, stair and door."""
+        return measure_passages(self._run, self.summary, self.table)
+
+    def maps(self) -> dict[str, FloorMaps]:
+        """Peak density, time congested and peak contact force over each floor, by its name."""
+        if not self._run.fps:
+            raise InputError("maps need tracks, and this run kept none. Run it with fps above 0")
+        return measure_maps(self._run, self.table)
+
+    @cached_property
+    def _run(self) -> StoredRun:
+        if self.folder is None:
+            raise InputError("this measure needs a stored run. Give simulate() a folder as `out`")
+        return StoredRun(self.folder)
+
+    @cached_property
+    def _whereabouts(self) -> Whereabouts:
+        return Whereabouts(self._run, self.table, self.summary["simulated_time"])
+
     def __repr__(self) -> str:
         time = "" if self.evacuation_time is None else f" in {self.evacuation_time:.1f} s"
-        return f"<Result: {self.evacuated} of {self.people} out{time}>"
-
-
-def passage(times: NDArray[Any]) -> dict[str, Any]:
-    """Count, first, last and flow of some crossing times.
-
-    Flow is (count - 1) / (last - first) in persons/s, and None for fewer than two.
-    """
-    first, last = (float(times.min()), float(times.max())) if len(times) else (None, None)
-    span = (last or 0) - (first or 0)
-    flow = (len(times) - 1) / span if span > 0 else None
-    return {"count": len(times), "first": first, "last": last, "flow": flow}
+        state = "" if self.summary.get("complete", True) else ", interrupted"
+        return f"<Result: {self.evacuated} of {self.people} out{time}{state}>"

@@ -2,17 +2,20 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 from numpy.typing import NDArray
 
 from evac.building.layout import Layout, lay_out
 from evac.building.reader import load
 from evac.building.schema import Scenario
-from evac.results.folder import BUILDING, TRAJECTORIES
+from evac.errors import InputError, Problem
+from evac.results.files import BUILDING, TRAJECTORIES, damaged
 
 
 class StoredRun:
@@ -20,9 +23,11 @@ class StoredRun:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._written = self._stamp()
         with self._open() as file:
             rows = file["trajectory"]
             self.fps = float(rows.attrs["fps"])
+            self.rows = len(rows)
             self.frames = int(rows[-1]["frame"]) + 1 if len(rows) else 0
 
     @cached_property
@@ -32,7 +37,14 @@ class StoredRun:
     @cached_property
     def layout(self) -> Layout:
         """The surfaces and thresholds that the rows refer to."""
-        return lay_out(self.scenario.building)
+        layout = lay_out(self.scenario.building)
+        with self._open() as file:
+            names, ends = file["surfaces"]["name"], file["thresholds"]["ends"]
+        same = [name.decode() for name in names] == [s.name for s in layout.surfaces]
+        same &= len(ends) == len(layout.thresholds)
+        if not same or not np.allclose(ends, [t.ends for t in layout.thresholds], 0, 0.01):
+            raise damaged(self.folder / BUILDING, "it is no longer the building that was run")
+        return layout
 
     @cached_property
     def crossings(self) -> NDArray[Any]:
@@ -46,15 +58,32 @@ class StoredRun:
             frames = file[table].fields("frame")
             return file[table][bisect_left(frames, number) : bisect_left(frames, number + 1)]
 
-    def batches(self, rows: int = 500_000) -> Iterator[NDArray[Any]]:
-        """The trajectory in order of time, in whole frames of about this many rows."""
+    def batches(self, rows: int = 250_000, frames: int = 1) -> Iterator[NDArray[Any]]:
+        """The trajectory in order of time, about this many rows at once.
+
+        A batch ends just before a multiple of `frames`, so it never splits a frame.
+        """
         with self._open() as file:
             table, start = file["trajectory"], 0
             while start < len(table):
-                last = table[min(start + rows, len(table)) - 1]["frame"]
-                end = bisect_left(table.fields("frame"), last + 1, start)
+                reached = min(start + rows, len(table))
+                beyond = (int(table[reached - 1]["frame"]) // frames + 1) * frames
+                end = bisect_left(table.fields("frame"), beyond, reached)
                 yield table[start:end]
                 start = end
 
-    def _open(self) -> h5py.File:
-        return h5py.File(self.folder / TRAJECTORIES, "r")
+    @contextmanager
+    def _open(self) -> Iterator[h5py.File]:
+        path = self.folder / TRAJECTORIES
+        if self._stamp() != self._written:
+            message = "another run has replaced this result since it was opened. Open it again"
+            raise InputError(Problem(message, file=str(self.folder)))
+        try:
+            with h5py.File(path, "r") as file:
+                yield file
+        except (OSError, KeyError, ValueError, RuntimeError) as error:
+            raise damaged(path, f"HDF5 cannot read it ({error})") from None
+
+    def _stamp(self) -> tuple[int, int] | None:
+        path = self.folder / TRAJECTORIES
+        return (path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None

@@ -14,10 +14,11 @@ from evac.navigation.model import Model
 
 _I, _F, _D = "<i4", "<f4", "<f8"
 TABLES = {
+    # Speeds are in plan. `free_speed` is for the surface underfoot, and 0 until they set off.
     "trajectory": np.dtype(
         {
-            "names": ["frame", "id", "x", "y", "z", "surface", "force"],
-            "formats": [_I, _I, _D, _D, _D, _I, _F],
+            "names": ["frame", "id", "x", "y", "z", "surface", "force", "speed", "free_speed"],
+            "formats": [_I, _I, _D, _D, _D, _I, _F, _F, _F],
         }
     ),
     # `other` is an id, or -1 for a wall. The normal points from `id` towards it.
@@ -43,6 +44,8 @@ class Frame(NamedTuple):
     position: Floats
     surface: Ints
     force: Floats
+    speed: Floats
+    free_speed: Floats
     contacts: Contacts
 
 
@@ -109,10 +112,10 @@ class TrajectoryWriter:
 
     def _write_frames(self, frames: list[Frame]) -> None:
         numbers, *arrays, contacts = zip(*frames, strict=True)
-        id, position, surface, force = map(np.concatenate, arrays)
+        id, position, surface, *rest = map(np.concatenate, arrays)
         sizes = np.array([len(frame.id) for frame in frames])
         z = self._model.heights(surface, position)
-        self._append("trajectory", np.repeat(numbers, sizes), id, *position.T, z, surface, force)
+        self._append("trajectory", np.repeat(numbers, sizes), id, *position.T, z, surface, *rest)
 
         first, second, normal, force = map(np.concatenate, zip(*contacts, strict=True))
         counts = [len(frame.contacts.force) for frame in frames]

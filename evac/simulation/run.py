@@ -1,7 +1,11 @@
 """Runs an evacuation to its end, and stores it."""
 
 import math
+import signal
+import threading
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,11 +17,12 @@ from evac.building.writer import dump
 from evac.compiled import Floats, Ints, kernel
 from evac.contact.space import Space, surface_reached
 from evac.errors import InputError
-from evac.results.folder import BUILDING, TRAJECTORIES, staged, write_result
+from evac.results.files import BUILDING, TRAJECTORIES
+from evac.results.folder import write_result
 from evac.results.result import Result
+from evac.results.staging import staged
 from evac.results.trajectories import Frame, TrajectoryWriter
 from evac.simulation.simulation import Simulation
-from evac.simulation.state import Step
 
 FPS = 5.0
 MAX_FPS = 1000.0
@@ -29,6 +34,7 @@ def simulate(
     *,
     out: str | PathLike[str] | None = None,
     fps: float = FPS,
+    report: bool = True,
     behaviour: Any = None,
     route: str | None = None,
     dt: float | None = None,
@@ -37,12 +43,16 @@ def simulate(
 ) -> Result:
     """Run one evacuation. The keyword arguments are the flags of `evac run`.
 
-    With `out`, a result folder is written there, keeping `fps` frames a second.
+    With `out`, a result folder is written there, keeping `fps` frames a second. Ctrl-C then
+    stores the run so far, marked as incomplete, before it raises KeyboardInterrupt.
     """
     simulation = Simulation(
         scenario, seed, behaviour=behaviour, route=route, dt=dt, max_time=max_time, plugins=plugins
     )
-    return run(simulation, None if out is None else Path(out), fps)
+    result = run(simulation, None if out is None else Path(out), fps, report=report)
+    if not result.summary["complete"]:
+        raise KeyboardInterrupt
+    return result
 
 
 def run(
@@ -50,40 +60,74 @@ def run(
     out: Path | None,
     fps: float = FPS,
     after_step: Callable[[], None] = lambda: None,
+    report: bool = True,
 ) -> Result:
+    """Step to the end. Ctrl-C cuts a stored run short, and `complete` in its summary is false."""
     if not 0 <= fps <= MAX_FPS:
         raise InputError(f"fps is {fps}, but must be from 0 to {MAX_FPS:g}")
     if out is None:
         while not simulation.done:
             simulation.step()
             after_step()
-        return simulation.result()
+        return _result(simulation)
 
-    model = simulation._model
-    with staged(out) as folder:
-        with TrajectoryWriter(folder / TRAJECTORIES, model, fps) as writer:
-            while not simulation.done:
+    with _ctrl_c_deferred() as interrupted, staged(out, report) as folder:
+        with TrajectoryWriter(folder / TRAJECTORIES, simulation._model, fps) as writer:
+            while not simulation.done and not interrupted.is_set():
                 simulation.step()
-                if step := simulation._last:  # None while the building is empty
-                    for frame in _frames(step, simulation.time, fps, model.space):
-                        writer.add(frame)
-                    writer.add_crossings(step.crossings)
+                _record(simulation, fps, writer)
                 after_step()
-        result = simulation.result()
+        result = _result(simulation)
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")
         write_result(result, folder)
+    return replace(result, folder=out.absolute())
+
+
+def _result(simulation: Simulation) -> Result:
+    result = simulation.result()
+    result.summary["complete"] = simulation.done or result.evacuation_time is not None
     return result
 
 
-def _frames(step: Step, end: float, fps: float, space: Space) -> Iterator[Frame]:
-    """The frames that fall within a step. People move in straight lines during it."""
-    for number in range(math.ceil(step.time * fps - 1e-6), math.ceil(end * fps - 1e-6)):
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[threading.Event]:
+    """Note the first Ctrl-C, so that the step under way can finish. A second one acts at once."""
+    pressed = threading.Event()
+
+    def note(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    is_ours = threading.current_thread() is threading.main_thread()
+    is_ours &= signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_ours:
+        signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _record(simulation: Simulation, fps: float, writer: TrajectoryWriter) -> None:
+    """Store the last step's crossings, and the frames within it. People move in straight lines."""
+    step, state, space = simulation._last, simulation._state, simulation._model.space
+    if step is None:  # the building is empty
+        return
+    solution = step.solution
+    first, beyond = (math.ceil(time * fps - 1e-6) for time in (step.time, simulation.time))
+    for number in range(first, beyond):
         position, surface = step.position, step.surface
         if (late := number / fps - step.time) > 1e-9:
-            position = position + late * step.solution.velocities
+            position = position + late * solution.velocities
             surface = _surfaces_reached(space, surface, step.position, position)
-        solution = step.solution
-        yield Frame(number, step.id, position, surface, solution.forces, solution.contacts)
+        free_speed = np.zeros(len(simulation._people))
+        free_speed[state.id] = state.free_speed
+        speeds = np.hypot(*solution.velocities.T), free_speed[step.id]
+        writer.add(
+            Frame(number, step.id, position, surface, solution.forces, *speeds, solution.contacts)
+        )
+    writer.add_crossings(step.crossings)
 
 
 @kernel

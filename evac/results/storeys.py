@@ -1,0 +1,40 @@
+"""Shares the stairs out between the floors, as plans do: each part goes with the nearer floor."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from evac.building.surface import Surface
+from evac.compiled import Floats, Ints
+from evac.results.stored import StoredRun
+
+_SLACK = 0.01  # metres: a half-way landing goes with the floor above, whatever the rounding
+
+
+class Storeys:
+    """Floors are numbered in the order of the building file."""
+
+    def __init__(self, run: StoredRun) -> None:
+        building, self._surfaces = run.scenario.building, run.layout.surfaces
+        number = {floor.name: k for k, floor in enumerate(building.floors)}
+        above = {(s.name, span.lower): span.upper for s in building.stairs for span in s.spans}
+        elevation = np.array([floor.elevation for floor in building.floors])
+        self._lower = np.array([number[s.floor] for s in self._surfaces])
+        self._upper = np.array(
+            [number[above[s.stair, s.floor] if s.stair else s.floor] for s in self._surfaces]
+        )
+        self._half_way = (elevation[self._lower] + elevation[self._upper]) / 2 - _SLACK
+
+    def floor_of(self, surface: Ints, z: Floats) -> Ints:
+        """The floor on whose plan each of these people is."""
+        return np.where(z < self._half_way[surface], self._lower[surface], self._upper[surface])
+
+    def stair_parts(self, floor: int) -> Iterator[tuple[Surface, BaseGeometry]]:
+        """The flights and landings on a floor's plan, each with the part of it that is."""
+        for k in np.flatnonzero((self._lower == floor) != (self._upper == floor)):
+            surface, cut = self._surfaces[k], self._half_way[k]
+            low, high = (-math.inf, cut) if self._lower[k] == floor else (cut, math.inf)
+            if not (part := surface.between(low, high)).is_empty:
+                yield surface, part
