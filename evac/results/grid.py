@@ -76,14 +76,25 @@ def cell_at(grid: Grid, x: float, y: float) -> int:
     return best
 
 
+class Scratch(NamedTuple):
+    seen: Flags  # one quadrant round a cell
+    found: Ints
+
+
+def scratch_for(grid: Grid, reach: float) -> Scratch:
+    side = int(reach / grid.size) + 1
+    return Scratch(np.zeros((side, side), bool), np.empty(4 * side * side, np.int64))
+
+
 @loop
-def cells_within(grid: Grid, cell: int, reach: float, seen: Flags, found: Ints) -> int:
-    """Fill `found` with the cells within `reach` metres and not behind a wall; return how many.
+def cells_within(grid: Grid, cell: int, reach: float, scratch: Scratch) -> int:
+    """Find the cells within `reach` metres and not behind a wall, and return how many there are.
 
     Those are the cells that can be reached without ever turning back in x or in y, which is
-    mutual. `seen` is a square of scratch space, wider than the reach in cells.
+    mutual. Their flat indices are left in `scratch.found`.
     """
     columns, radius = len(grid.x), reach / grid.size
+    seen, found = scratch
     count = 0
     for quadrant in range(4):
         right, up = 1 - 2 * (quadrant & 1), 1 - (quadrant & 2)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac.building.surface import Surface
-from evac.compiled import Flags, Floats, Ints, kernel, loop
-from evac.results.grid import Grid, cell_at, cells_within, grid_over
+from evac.compiled import Flags, Floats, Ints, loop
+from evac.results.grid import Grid, Scratch, cell_at, cells_within, grid_over, scratch_for
 from evac.results.passages import is_queueing
 from evac.results.stored import StoredRun
 from evac.results.table import Table
@@ -25,7 +25,7 @@ WALKWAY_LEVELS = 1 / (_SQUARE_FOOT * np.array([35, 25, 15, 10, 5]))
 STAIR_LEVELS = 1 / (_SQUARE_FOOT * np.array([20, 15, 10, 7, 4]))
 """Persons/m² at which Fruin's levels of service B to F begin (Pedestrian Planning and Design)."""
 
-_CONGESTED = 3  # the level E
+_CONGESTED_WALKWAY, _CONGESTED_STAIR = WALKWAY_LEVELS[3], STAIR_LEVELS[3]  # where E begins
 _CELL = 0.25  # metres
 _FORCE_REACH = 0.4  # metres: about the body that feels it
 
@@ -66,6 +66,7 @@ class _Totals(NamedTuple):
     density: Floats
     congested_frames: Floats
     force: Floats
+    area_in_reach: Floats  # m², filled in where it is needed
 
 
 def measure_maps(run: StoredRun, table: Table) -> dict[str, FloorMaps]:
@@ -88,7 +89,7 @@ def measure_maps(run: StoredRun, table: Table) -> dict[str, FloorMaps]:
         batch = _sample(rows, run, table, frames)
         for surface, chosen in _groups(first_with_meter[rows["surface"]]):
             if meter := meters[surface]:
-                meter.add(_Sample(*(column[chosen] for column in batch)))
+                meter.add(_Sample._make(column[chosen] for column in batch))
 
     return {
         name: meter.maps(
@@ -115,15 +116,21 @@ def _groups(keys: Ints) -> Iterator[tuple[Any, Ints]]:
 class _FloorMeter:
     def __init__(self, floor: Surface, cell: float) -> None:
         self._grid = grid_over(floor.polygon, cell)
-        self._totals = _Totals(*np.zeros((3, self._grid.area.size)))
-        self._area_in_reach = np.zeros(self._grid.area.size)  # filled in where it is needed
+        self._totals = _Totals(*np.zeros((4, self._grid.area.size)))
 
     def add(self, sample: _Sample) -> None:
-        _add(self._grid, sample, self._area_in_reach, self._totals, WALKWAY_LEVELS[_CONGESTED])
+        grid = self._grid
+        here, near = (
+            _Counts(*(np.zeros(grid.area.size, kind) for kind in (np.int64, bool, np.int64)))
+            for _ in range(2)
+        )
+        _add(grid, sample, here, near, scratch_for(grid, REACH), self._totals)
 
     def maps(self, fps: float, stairs: dict[str, StairMeasures]) -> FloorMaps:
         grid, totals = self._grid, self._totals
-        flat = totals.density, totals.congested_frames / fps, _on_bodies(grid, totals.force)
+        on_bodies = np.zeros(grid.area.size)
+        _widen(grid, totals.force, scratch_for(grid, _FORCE_REACH), on_bodies)
+        flat = totals.density, totals.congested_frames / fps, on_bodies
         density, congested, force = (
             np.where(grid.area > 0, values.reshape(grid.area.shape), np.nan) for values in flat
         )
@@ -141,9 +148,7 @@ class _StairMeter:
         density = rows / frames / self.area
         queueing = np.logical_or.reduceat(sample.queueing, first)
         self._density = max(self._density, float(density.max()))
-        self._congested_frames += int(
-            frames[queueing & (density >= STAIR_LEVELS[_CONGESTED])].sum()
-        )
+        self._congested_frames += int(frames[queueing & (density >= _CONGESTED_STAIR)].sum())
         self._force = max(self._force, float(sample.force.max()))
 
     def measures(self, fps: float) -> StairMeasures:
@@ -158,37 +163,51 @@ class _Counts(NamedTuple):
     cells: Ints
 
 
-@kernel
-def _add(grid: Grid, sample: _Sample, in_reach: Floats, totals: _Totals, congested: float) -> None:
+@loop
+def _add(
+    grid: Grid, sample: _Sample, here: _Counts, near: _Counts, scratch: Scratch, totals: _Totals
+) -> None:
     """density = people within reach, averaged over a window, / walkable area within reach."""
-    size, areas = grid.area.size, grid.area.ravel()
-    seen, found = _scratch(grid)
-    here = _Counts(np.zeros(size, np.int64), np.zeros(size, np.bool_), np.empty(size, np.int64))
-    near = _Counts(np.zeros(size, np.int64), np.zeros(size, np.bool_), np.empty(size, np.int64))
     occupied = 0
     for i in range(len(sample.window)):
         cell = cell_at(grid, sample.x[i], sample.y[i])
         if cell >= 0:
             occupied = _count(here, occupied, cell, 1, sample.queueing[i])
             totals.force[cell] = max(totals.force[cell], sample.force[i])
-        if i + 1 < len(sample.window) and sample.window[i + 1] == sample.window[i]:
-            continue
+        if i + 1 == len(sample.window) or sample.window[i + 1] != sample.window[i]:
+            reached = _spread(grid, here, occupied, near, scratch)
+            _close_window(grid, near, reached, sample.frames[i], scratch, totals)
+            occupied = 0
 
-        reached = 0
-        for source in here.cells[:occupied]:
-            for k in range(cells_within(grid, source, REACH, seen, found)):
-                reached = _count(near, reached, found[k], here.rows[source], here.queueing[source])
-            here.rows[source], here.queueing[source] = 0, False
-        occupied = 0
-        for cell in near.cells[:reached]:
-            if in_reach[cell] == 0:
-                for k in range(cells_within(grid, cell, REACH, seen, found)):
-                    in_reach[cell] += areas[found[k]]
-            density = near.rows[cell] / sample.frames[i] / in_reach[cell]
-            totals.density[cell] = max(totals.density[cell], density)
-            if density >= congested and near.queueing[cell]:
-                totals.congested_frames[cell] += sample.frames[i]
-            near.rows[cell], near.queueing[cell] = 0, False
+
+@loop
+def _spread(grid: Grid, here: _Counts, occupied: int, near: _Counts, scratch: Scratch) -> int:
+    """Empty each cell of `here` into all those of `near` within reach; return how many that is."""
+    reached = 0
+    for entry in range(occupied):
+        cell = here.cells[entry]
+        for k in range(cells_within(grid, cell, REACH, scratch)):
+            reached = _count(near, reached, scratch.found[k], here.rows[cell], here.queueing[cell])
+        here.rows[cell], here.queueing[cell] = 0, False
+    return reached
+
+
+@loop
+def _close_window(
+    grid: Grid, near: _Counts, reached: int, frames: int, scratch: Scratch, totals: _Totals
+) -> None:
+    """Empty `near` into the totals."""
+    for entry in range(reached):
+        cell = near.cells[entry]
+        if totals.area_in_reach[cell] == 0:
+            for k in range(cells_within(grid, cell, REACH, scratch)):
+                row, column = divmod(scratch.found[k], len(grid.x))
+                totals.area_in_reach[cell] += grid.area[row, column]
+        density = near.rows[cell] / frames / totals.area_in_reach[cell]
+        totals.density[cell] = max(totals.density[cell], density)
+        if density >= _CONGESTED_WALKWAY and near.queueing[cell]:
+            totals.congested_frames[cell] += frames
+        near.rows[cell], near.queueing[cell] = 0, False
 
 
 @loop
@@ -202,19 +221,10 @@ def _count(counts: _Counts, listed: int, cell: int, rows: int, queueing: bool) -
     return listed
 
 
-@kernel
-def _on_bodies(grid: Grid, force: Floats) -> Floats:
-    """Widen the peak force in each cell to the size of a body."""
-    seen, found = _scratch(grid)
-    widened = np.zeros(len(force))
+@loop
+def _widen(grid: Grid, force: Floats, scratch: Scratch, widened: Floats) -> None:
+    """Spread the peak force in each cell over the size of a body."""
     for cell in range(len(force)):
         if force[cell] > 0:
-            for k in range(cells_within(grid, cell, _FORCE_REACH, seen, found)):
-                widened[found[k]] = max(widened[found[k]], force[cell])
-    return widened
-
-
-@kernel
-def _scratch(grid: Grid) -> tuple[Flags, Ints]:
-    side = int(REACH / grid.size) + 1
-    return np.zeros((side, side), np.bool_), np.empty(4 * side * side, np.int64)
+            for k in range(cells_within(grid, cell, _FORCE_REACH, scratch)):
+                widened[scratch.found[k]] = max(widened[scratch.found[k]], force[cell])

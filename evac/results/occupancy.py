@@ -29,7 +29,7 @@ class FloorClearance(NamedTuple):
 
 
 def in_building(table: Table, end: float) -> Occupancy:
-    return _count(_arrivals(table, end), table["exit_time"], end)
+    return _count(table["arrival"], table["exit_time"], end)
 
 
 class Whereabouts:
@@ -47,7 +47,7 @@ class Whereabouts:
         seams = run.crossings[is_seam[run.crossings["threshold"]]]
         seams = seams[~(seams["time"] > table["exit_time"][seams["id"]])]
 
-        arrival = _arrivals(table, end)
+        arrival = table["arrival"]  # NaN for those who never came in
         came = np.flatnonzero(np.isfinite(arrival))
         home = np.array([self._places["floor", name] for name in table["floor"][came]], int)
         id, start = np.r_[came, seams["id"]], np.r_[arrival[came], seams["time"]]
@@ -74,12 +74,6 @@ class Whereabouts:
 
     def _names(self, kind: str) -> list[str]:
         return [name for its_kind, name in self._places if its_kind == kind]
-
-
-def _arrivals(table: Table, end: float) -> Floats:
-    """When each person appears in the building; NaN if the run ended first."""
-    arrival = table.get("arrival", np.zeros(len(table["id"])))
-    return np.where(arrival <= end, arrival, np.nan)
 
 
 def _count(starts: Floats, stops: Floats, end: float) -> Occupancy:

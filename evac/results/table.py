@@ -14,8 +14,8 @@ from evac.results.files import damaged
 Table = dict[str, NDArray[Any]]
 """Columns by name. A number that is missing is NaN."""
 
-_TEXT = ("group", "floor", "exit")
-_NUMBERS = ("id", "x", "y", "radius", "speed", "premovement", "exit_time", "max_force")
+_TEXT = ("group", "floor", "exit", "profile")
+_NUMBERS = ("id", "x", "y", "radius", "speed", "premovement", "arrival", "exit_time", "max_force")
 
 # A spreadsheet takes these for formulas, unless they are plain numbers like floor -1. Leading
 # apostrophes count too, so that the one added can always be told from the name's own.
