@@ -1,5 +1,6 @@
 """Loads a building file."""
 
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,16 @@ from evac.building.text import read_text
 from evac.building.values import plain_key, show
 from evac.errors import InputError, Problem
 
+Build = Callable[[dict[str, Any], Source], Scenario]
+"""Makes a scenario from a file's keys. It may locate its own problems, or leave that to `load`."""
 
-def load(path: str | PathLike[str]) -> Scenario:
+
+def as_written(keys: dict[str, Any], source: Source) -> Scenario:
+    """The scenario of a file that holds its own floors."""
+    return Scenario(**keys).with_source(source)
+
+
+def load(path: str | PathLike[str], build: Build = as_written) -> Scenario:
     """Read a building file, in YAML or JSON. An InputError lists its problems, line by line."""
     path = Path(path)
     source = Source(str(path))
@@ -21,16 +30,21 @@ def load(path: str | PathLike[str]) -> Scenario:
         text, notice = read_text(path)
         data, lines, problems = parse(text)
         source = Source(str(path), lines, [Problem(notice, file=str(path))] if notice else [])
-        scenario = _scenario(data, path)
+        scenario = build(_keys(data, path), source)
         if not problems:
-            return scenario.with_source(source)
+            return scenario
     except InputError as error:
         problems += error.problems
     located = dict.fromkeys(map(source.locate, problems))
     raise InputError(sorted(located, key=lambda problem: problem.line or 0))
 
 
-def _scenario(data: Any, path: Path) -> Scenario:
+def path_from(folder: Path, written: str) -> Path:
+    """A path as a building file in this folder means it, on whichever system it was written."""
+    return folder / written.strip().replace("\\", "/")
+
+
+def _keys(data: Any, path: Path) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError(f"expected a building file with a list 'floors:', but found {show(data)}")
     keys = {plain_key(key): value for key, value in data.items()}
@@ -39,7 +53,7 @@ def _scenario(data: Any, path: Path) -> Scenario:
         with at("format"):
             check_format(keys["format"])
     default = {} if "name" in keys or not path.stem.strip() else {"name": path.stem}
-    return Scenario(**default, **_with_paths_from(path.parent, data))
+    return default | _with_paths_from(path.parent, data)
 
 
 def _with_paths_from(folder: Path, value: Any) -> Any:
@@ -51,7 +65,7 @@ def _with_paths_from(folder: Path, value: Any) -> Any:
     changed = dict(value)
     for key, item in value.items():
         if plain_key(key) == "file" and isinstance(item, str):
-            changed[key] = folder / item.strip().replace("\\", "/")
+            changed[key] = path_from(folder, item)
         elif plain_key(key) != "behaviour":  # its parameters are its own
             changed[key] = _with_paths_from(folder, item)
     return changed

@@ -1,0 +1,211 @@
+"""Applies what a building file says to the floors and stairs that came from its plans."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from evac.building import shapes, values
+from evac.building.model import at, read_keys, refuse, repeats, unknown_name
+from evac.building.plan import ends, left_normal, strip
+from evac.building.schema import Floor, Source
+from evac.errors import InputError, Place, Problem
+from evac.importers.draft import Draft
+
+_THICKEST_WALL = 1.0  # metres through which an added door or exit is cut
+_SHAPES = ("walkable", "obstacles", "walls")
+_NAMED = ("doors", "exits", "rooms")
+
+
+@dataclass(frozen=True)
+class PlanSource(Source):
+    """A source whose floors and stairs are partly from plans, and so are numbered differently."""
+
+    moves: dict[Place, Place] = field(default_factory=dict)  # in the scenario: in the file
+
+    def locate(self, problem: Problem) -> Problem:
+        place = problem.place
+        if problem.file is None and place[:1] in (("floors",), ("stairs",)):
+            known = [size for size in range(len(place) + 1) if place[:size] in self.moves]
+            if known:
+                place = (*self.moves[place[: known[-1]]], *place[known[-1] :])
+            if not known or place[0] == "plan":
+                place = ("plan",) if self.lines else ()
+        return super().locate(replace(problem, place=place))
+
+
+class Amended:
+    """A draft's floors and stairs with things removed, replaced and added by name."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.floors = [
+            floor | {key: values.listed(floor[key]) for key in (*_SHAPES, *_NAMED) if key in floor}
+            for floor in draft.floors
+        ]
+        self.stairs = list(draft.stairs)
+        self._moves: dict[Place, Place] = {}
+
+    def source(self, written: Source) -> PlanSource:
+        """The file as the source of this building, with the importer's guesses as notices."""
+        told = [Problem(text, file=written.file) for text in self.draft.notes + self.draft.warnings]
+        return PlanSource(written.file, written.lines, written.notices + told, self._moves)
+
+    def remove(self, names: list[Any]) -> None:
+        """Remove floors, stairs and exits by name, and doors and rooms as `floor/name`."""
+        known = list(self._removals())
+        for index, value in enumerate(names):
+            with at(index):
+                name = values.name(value)
+                found = [removal for spelling, removal in known if spelling == name]
+                if not found:
+                    kind = "floor, stair, exit, floor/door or floor/room in the plan"
+                    raise InputError(unknown_name(kind, name, dict(known)))
+                if len(found) > 1:
+                    raise InputError(f"'{name}' is ambiguous: several things have this name")
+                found[0]()
+
+    def add(self, floors: Any, stairs: Any) -> None:
+        """Apply a building file's `floors` and `stairs`."""
+        entries = [] if floors is None else values.listed(floors)
+        names = ((_name(entry), ("floors", i, "name")) for i, entry in enumerate(entries))
+        refuse(repeats((pair for pair in names if pair[0]), "the floors"))
+        for index, entry in enumerate(entries):
+            self._add_floor(entry, ("floors", index))
+        for index, entry in enumerate([] if stairs is None else values.listed(stairs)):
+            self._put(self.stairs, entry, ("stairs",), ("stairs", index))
+
+    def _removals(self) -> Iterator[tuple[str, Callable[[], None]]]:
+        for stair in self.stairs:
+            yield _name(stair), partial(_discard, self.stairs, stair)
+        for floor in self.floors:
+            yield floor["name"], partial(self._remove_floor, floor)
+            for exit in floor.get("exits", []):
+                yield _name(exit), partial(_discard, floor["exits"], exit)
+            for key in ("doors", "rooms"):
+                for item in floor.get(key, []):
+                    yield f"{floor['name']}/{_name(item)}", partial(_block, floor, key, item)
+
+    def _remove_floor(self, floor: dict[str, Any]) -> None:
+        _discard(self.floors, floor)
+        for index, stair in enumerate(self.stairs):
+            storeys = [
+                {key: part[key] for key in ("flights", "landings") if key in part}
+                | {"floors": part["floors"][k : k + 2]}
+                for part in stair.get("storeys", [stair])
+                for k in range(len(part["floors"]) - 1)
+                if floor["name"] not in part["floors"][k : k + 2]
+            ]
+            self.stairs[index] = {"name": _name(stair), "storeys": storeys}
+        self.stairs[:] = [stair for stair in self.stairs if stair["storeys"]]
+
+    def _add_floor(self, entry: Any, written: Place) -> None:
+        names = [floor["name"] for floor in self.floors[: len(self.draft.floors)] if _name(floor)]
+        with at(*written):
+            if not isinstance(entry, dict) or not _name(entry):
+                raise InputError(
+                    f"say which floor this is with 'name'. {values.suggest('', names)}"
+                )
+            keys, problems = read_keys(entry, Floor.model_fields)
+            refuse(problems)
+            name = _name(entry)
+            if name not in names and not keys.keys() & {"walkable", "like"}:
+                raise InputError(unknown_name("floor in the plan", name, names, ("name",)))
+        if name not in names:
+            self._put(self.floors, keys, ("floors",), written)
+            return
+        place = ("floors", names.index(name))
+        floor = self.floors[names.index(name)]
+        for key, value in keys.items():
+            if key not in (*_SHAPES, *_NAMED):
+                floor[key] = value
+                self._moves[*place, key] = (*written, key)
+        for key in (*_SHAPES, *_NAMED):
+            single = key != "rooms" and _is_one_line(keys.get(key))
+            for index, item in enumerate(
+                [keys[key]] if single else values.listed(keys.get(key, []))
+            ):
+                with at(*written, key, index):
+                    if key == "exits" and isinstance(item, str):
+                        item = _door_as_exit(floor, values.name(item))
+                    elif key in ("doors", "exits"):
+                        _cut_through(floor, item)
+                self._put(floor.setdefault(key, []), item, (*place, key), (*written, key, index))
+
+    def _put(self, items: list[Any], item: Any, place: Place, written: Place) -> None:
+        """Add an item, in place of one from the plan that has its name."""
+        same = (
+            index
+            for index, other in enumerate(items)
+            if _name(item) and _name(other) == _name(item) and (*place, index) not in self._moves
+        )
+        index = next(same, len(items))
+        items[index : index + 1] = [item]
+        self._moves[*place, index] = written
+
+
+def _get(item: Any, key: str) -> Any:
+    pairs = item.items() if isinstance(item, dict) else ()
+    return next((value for written, value in pairs if values.plain_key(written) == key), None)
+
+
+def _name(item: Any) -> str:
+    name = _get(item, "name")
+    return values.name(name) if isinstance(name, str) and name.strip() else ""
+
+
+def _is_one_line(value: Any) -> bool:
+    """Whether this is `[[x, y], ...]`, a single line written with no list round it."""
+    first = value[0] if isinstance(value, list) and value else None
+    return isinstance(first, list) and bool(first) and isinstance(first[0], str)
+
+
+def _discard(items: list[Any], item: Any) -> None:
+    items[:] = [other for other in items if _name(other) != _name(item)]
+
+
+def _block(floor: dict[str, Any], key: str, item: dict[str, Any]) -> None:
+    """Wall a door up, or take a room off the floor along with the doors that then lead nowhere."""
+    _discard(floor[key], item)
+    if key == "doors":
+        solid = shapes.segment(item["line"]).buffer(0.02, cap_style="square")
+    else:
+        solid = shapes.region(item["area"])
+        inner = solid.buffer(0.005)
+        for kind in ("doors", "exits"):
+            for opening in list(floor.get(kind, [])):
+                if inner.contains(shapes.segment(opening["line"]).centroid):
+                    _discard(floor[kind], opening)
+    floor.setdefault("obstacles", []).append(solid)
+
+
+def _door_as_exit(floor: dict[str, Any], name: str) -> dict[str, Any]:
+    doors = {_name(door): door for door in floor.get("doors", [])}
+    if name not in doors:
+        raise InputError(unknown_name(f"door on floor '{floor['name']}'", name, doors))
+    return {"name": f"{floor['name']} {name}", "line": doors[name]["line"]}
+
+
+def _cut_through(floor: dict[str, Any], opening: Any) -> None:
+    """Open a wall for a door or an exit. A plan's walls are holes, which it would not cut."""
+    try:
+        line = ends(shapes.segment(_get(opening, "line") if isinstance(opening, dict) else opening))
+        area = shapely.union_all([shapes.shape(shape) for shape in floor["walkable"]])
+    except InputError:
+        return  # the floor's own check says what is wrong, and where
+    near, far = -_depth(line[::-1], area), _depth(line, area)
+    if near or far:
+        floor["walkable"].append(strip(line, min(near, -0.02), max(far, 0.02)))
+
+
+def _depth(line: np.ndarray, area: BaseGeometry) -> float:
+    """How far to the left of a line the floor begins along nearly all of it, or 0 if nowhere."""
+    for depth in np.arange(0.02, _THICKEST_WALL, 0.02):
+        beyond = shapely.LineString(line + depth * left_normal(line))
+        if beyond.intersection(area).length > 0.8 * beyond.length:
+            return float(depth) + 0.02
+    return 0.0

@@ -1,0 +1,85 @@
+"""Loads a scenario from a building file, from a plan, or from a building file that names plans."""
+
+from dataclasses import replace
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from evac.building import reader, values
+from evac.building.model import at, read_keys, refuse
+from evac.building.schema import Scenario, Source
+from evac.errors import InputError, Problem
+from evac.importers.amending import Amended
+from evac.importers.draft import Draft
+from evac.importers.occupancy import spread
+from evac.importers.options import Options
+from evac.importers.plans import is_plan, read_plans
+
+
+def load(
+    path: str | PathLike[str], *, people: int | None = None, density: float | None = None
+) -> Scenario:
+    """Read a building file or a plan. An InputError lists its problems, line by line.
+
+    `people`, a number in all, or `density`, in persons/m², fills the rooms that have a way out,
+    in place of any people in the file.
+    """
+    path = Path(path)
+    if people is not None and density is not None:
+        raise InputError("'people' and 'density' cannot both be given. Keep one")
+    if is_plan(path):
+        draft = read_plans([path])
+        scenario = _scenario(Amended(draft), {"name": draft.name}, Source(str(path)))
+    else:
+        scenario = reader.load(path, partial(_build, path.parent))
+    if people is None and density is None:
+        return scenario
+    groups, notices = spread(scenario.building, people, density)
+    if scenario.people:
+        notices.append("the people in the file were replaced by those asked for")
+    source = scenario._source
+    source = replace(
+        source,
+        lines={place: line for place, line in source.lines.items() if place[:1] != ("people",)},
+        notices=source.notices + [Problem(text, file=str(path)) for text in notices],
+    )
+    return scenario.replace(people=groups).with_source(source)
+
+
+def _build(folder: Path, keys: dict[str, Any], source: Source) -> Scenario:
+    spelt = {values.plain_key(key): key for key in keys}
+    if "plan" not in spelt:
+        if "floors" not in spelt and (near := values.likely("plan", map(str, keys))):
+            raise InputError(Problem(f"unknown key '{near}'. Did you mean 'plan'?", (near,)))
+        return reader.as_written(keys, source)
+    with at("plan"):
+        draft, unwanted = _read_plan(folder, keys.pop(spelt["plan"]))
+    building = Amended(draft)
+    with at("plan", "remove"):
+        building.remove(unwanted)
+    building.add(*(keys.pop(spelt.get(key, key), None) for key in ("floors", "stairs")))
+    return _scenario(building, keys, source)
+
+
+def _read_plan(folder: Path, given: Any) -> tuple[Draft, list[Any]]:
+    """What the plans under `plan:` show, and the names of what is to be removed from it."""
+    given = given if isinstance(given, dict) else {"file": given}
+    keys, problems = read_keys(given, ["file", *Options.model_fields, "remove"])
+    refuse(problems)
+    with at("file"):
+        files = [
+            file if isinstance(file, Path) else reader.path_from(folder, values.name(file))
+            for file in values.listed(keys.pop("file", []))
+        ]
+    unwanted = values.listed(keys.pop("remove", []))
+    return read_plans(files, **keys), unwanted
+
+
+def _scenario(building: Amended, keys: dict[str, Any], written: Source) -> Scenario:
+    source = building.source(written)
+    try:
+        scenario = Scenario(**keys, floors=building.floors, stairs=building.stairs)
+    except InputError as error:
+        raise InputError(map(source.locate, error.problems)) from None
+    return scenario.with_source(source)

@@ -1,0 +1,78 @@
+"""How plans are to be read: the keys under `plan:` in a building file."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import PlainValidator, model_validator
+
+from evac.building import values
+from evac.building.model import Many, Model, Name, refuse, repeats, within
+from evac.building.structure import STOREY_HEIGHT
+from evac.errors import InputError
+
+UNITS = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+"""Metres in each unit that a drawing may be in."""
+
+_SPELLINGS = {"inch": "in", "inches": "in", "foot": "ft", "feet": "ft", "metres": "m"}
+
+
+def _unit(value: object) -> str:
+    return values.choice(_SPELLINGS.get(values.name(value).lower(), value), *UNITS)
+
+
+def _numbers(form: str, count: int) -> PlainValidator:
+    return PlainValidator(lambda value: tuple(values.numbers(value, form, count)))
+
+
+File = Annotated[Path, PlainValidator(lambda v: v if isinstance(v, Path) else Path(values.name(v)))]
+
+
+class Layers(Model):
+    """The layers that have each role, whatever their names suggest. `*` stands for any text."""
+
+    walls: Many[Name] = []
+    doors: Many[Name] = []
+    windows: Many[Name] = []
+    openings: Many[Name] = []
+    exits: Many[Name] = []
+    stairs: Many[Name] = []
+    obstacles: Many[Name] = []
+    walkable: Many[Name] = []
+    rooms: Many[Name] = []
+    ignore: Many[Name] = []
+
+
+class FloorOptions(Model):
+    """Where one floor is drawn. `region` and `origin` are in the drawing's own unit."""
+
+    name: Name
+    elevation: Annotated[float, within(-10_000, 10_000, "m")] | None = None
+    file: File | None = None
+    layers: Many[Name] = []
+    region: Annotated[tuple[float, ...], _numbers("[x0, y0, x1, y1]", 4)] | None = None
+    origin: Annotated[tuple[float, ...], _numbers("[x, y]", 2)] | None = None
+
+
+class Options(Model):
+    """What a drawing does not say, or says wrongly. Whatever is left out is guessed."""
+
+    unit: Annotated[str, PlainValidator(_unit)] | None = None
+    scale: Annotated[float, within(1e-6, 1000, "m")] | None = None  # of a pixel or a drawing unit
+    width: Annotated[float, within(1, 5000, "m")] | None = None  # of a whole image
+    storey_height: Annotated[float, within(2, 50, "m")] = STOREY_HEIGHT
+    layers: Layers = Layers()
+    floors: Many[FloorOptions] = []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in ("unit", "scale", "width") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise InputError(f"'{given[0]}' and '{given[1]}' both give the size. Keep one")
+        names = ((floor.name, ("floors", i, "name")) for i, floor in enumerate(self.floors))
+        refuse(repeats(names, "the floors of the plan"))
+        return self
+
+    @property
+    def metres(self) -> float | None:
+        """The length of one pixel or drawing unit, if it was given."""
+        return UNITS[self.unit] if self.unit else self.scale
