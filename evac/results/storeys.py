@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.layout import Layout
+from evac.building.schema import Building
 from evac.building.surface import Surface
 from evac.compiled import Floats, Ints
-from evac.results.stored import StoredRun
 
 _SLACK = 0.01  # metres: a half-way landing goes with the floor above, whatever the rounding
 
@@ -16,8 +17,8 @@ _SLACK = 0.01  # metres: a half-way landing goes with the floor above, whatever 
 class Storeys:
     """Floors are numbered in the order of the building file."""
 
-    def __init__(self, run: StoredRun) -> None:
-        building, self._surfaces = run.scenario.building, run.layout.surfaces
+    def __init__(self, building: Building, layout: Layout) -> None:
+        self._surfaces = layout.surfaces
         number = {floor.name: k for k, floor in enumerate(building.floors)}
         above = {(s.name, span.lower): span.upper for s in building.stairs for span in s.spans}
         elevation = np.array([floor.elevation for floor in building.floors])
@@ -31,10 +32,17 @@ class Storeys:
         """The floor on whose plan each of these people is."""
         return np.where(z < self._half_way[surface], self._lower[surface], self._upper[surface])
 
+    def stairs_at(self, floor: int) -> list[Surface]:
+        """The flights and landings that lead to a floor from above and from below."""
+        return [self._surfaces[k] for k in self._adjoining(floor)]
+
     def stair_parts(self, floor: int) -> Iterator[tuple[Surface, BaseGeometry]]:
         """The flights and landings on a floor's plan, each with the part of it that is."""
-        for k in np.flatnonzero((self._lower == floor) != (self._upper == floor)):
+        for k in self._adjoining(floor):
             surface, cut = self._surfaces[k], self._half_way[k]
             low, high = (-math.inf, cut) if self._lower[k] == floor else (cut, math.inf)
             if not (part := surface.between(low, high)).is_empty:
                 yield surface, part
+
+    def _adjoining(self, floor: int) -> Ints:
+        return np.flatnonzero((self._lower == floor) != (self._upper == floor))

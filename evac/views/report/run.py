@@ -1,0 +1,109 @@
+"""The report of one run."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from evac.behaviours.interface import Behaviour
+from evac.compiled import Floats
+from evac.results import maps, passages
+from evac.results.files import REPORT
+from evac.results.result import Result
+from evac.results.staging import scratch_in
+from evac.views.report import findings, inputs
+from evac.views.report.charts import COLOURS, Chart, Series, step_chart
+from evac.views.report.page import render
+from evac.views.report.picture import take_picture
+from evac.views.report.plans import Sheet, draw_plans
+from evac.views.report.playback import pack_tracks
+from evac.views.report.scales import scales_for
+
+_DEFINITIONS = {
+    "queueing": passages.QUEUEING,
+    "reach": maps.REACH,
+    "window": maps.WINDOW,
+    "notable_queue": findings.NOTABLE_QUEUE,
+    "busy_door": findings.BUSY_DOOR,
+}
+
+
+def write_report(result: Result, behaviours: Sequence[Behaviour]) -> str | None:
+    """Write the report into the result's folder. Returns why it has no 3D picture, if so."""
+    folder = result._run.folder
+    with scratch_in(folder) as scratch, ThreadPoolExecutor(1) as pool:
+        rendering = pool.submit(take_picture, folder, scratch)
+        content = _answer(result) | _plans(result) | _inputs(result, behaviours)
+        picture = rendering.result()
+        page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
+        (scratch / REPORT).write_text(page, encoding="utf-8", errors="replace")
+        (scratch / REPORT).replace(folder / REPORT)
+    return picture.why_not
+
+
+def _answer(result: Result) -> dict[str, Any]:
+    table, measured = result.table, result.passages()
+    building = result._run.scenario.building
+    delays = (table["exit_time"] - table["free_time"])[np.isfinite(table["exit_time"])]
+    return {
+        "summary": result.summary,
+        "left": findings.left_behind(result.summary["remaining"]),
+        "mean_delay": max(0.0, float(delays.mean())) if len(delays) else None,
+        "bottlenecks": findings.bottlenecks(measured),
+        "passages": measured,
+        "busy_doors": findings.busy_doors(measured),
+        "curve": _evacuation_curve(result),
+        "floors": sorted(result.floors(), key=lambda floor: -building.floor(floor.name).elevation),
+        "stair_loads": list(_stair_loads(result, [stair.name for stair in building.stairs])),
+    }
+
+
+def _plans(result: Result) -> dict[str, Any]:
+    run = result._run
+    sheet = Sheet(run.layout.surfaces)
+    content = {"sheet": sheet, "plans": list(draw_plans(run, sheet)), "fps": run.fps}
+    if not run.rows:
+        return content | {"maps": None, "densest": None}
+    measured = result.maps()
+    return content | {
+        "maps": measured,
+        "scales": scales_for(measured.values()),
+        "densest": findings.densest_spot(measured, run.layout),
+        "playback": pack_tracks(result, run, sheet),
+    }
+
+
+def _inputs(result: Result, behaviours: Sequence[Behaviour]) -> dict[str, Any]:
+    scenario = result._run.scenario
+    return {
+        "scenario": scenario,
+        "areas": {s.name: s.polygon.area for s in result._run.layout.surfaces if s.kind == "floor"},
+        "groups": list(inputs.describe_groups(scenario, result.table)),
+        "behaviours": list(map(inputs.describe_behaviour, behaviours)),
+        "libraries": inputs.library_versions(),
+    }
+
+
+def _evacuation_curve(result: Result) -> Chart:
+    table, end = result.table, result.evacuation_time or result.summary["simulated_time"]
+
+    def so_far(name: str, times: Floats) -> Series:
+        times = np.sort(times[times <= end])
+        return Series(name, np.r_[0, times, end], np.r_[np.arange(len(times) + 1), len(times)])
+
+    series = [
+        so_far("Out of the building", table["exit_time"]),
+        so_far("Would be out without congestion", table["free_time"]),
+    ]
+    if (set_off := np.maximum(table["premovement"], table["arrival"])).any():
+        series.append(so_far("Have set off", set_off))
+    return step_chart(series, "Time since the alarm, s", "People")
+
+
+def _stair_loads(result: Result, stairs: list[str]) -> Iterator[Chart]:
+    loads = [Series(name, *result.occupancy(stair=name)) for name in stairs]
+    used = [load for load in loads if load.y.any()]
+    for first in range(0, len(used), len(COLOURS)):
+        some = used[first : first + len(COLOURS)]
+        yield step_chart(some, "Time since the alarm, s", "People on the stair", height=260)
