@@ -1,158 +1,161 @@
-"""One person's choice of heading and speed among neighbours and walls."""
+"""One person's choice of heading and speed. Headings are turns to the left of the route."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from evac.behaviours.surroundings import People, Sightings, see_people, see_walls
 from evac.compiled import Floats, Ints, kernel, loop
-from evac.contact.space import towards
 
-Choices = Floats
-TURN, COS, SIN, PACE, STALLED, HINDERED = range(6)
 _TURNS = np.radians([0, -15, 15, -35, 35, -55, 55, -78, 78])
 _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
-X, Y, GAP, FLOOR = range(4)
+_WIDEST = 1.3  # radians by which people swing wide of a bend, at most
+_RELUCTANCE = 0.04  # share of the speed that a turn of one radian must gain
+_WALL_TIME = 0.5  # seconds: a turn is worth only the speed that keeps a wall this far off
+_FORGET = 0.07  # share of `hindered` that each decision renews
+_SQUEEZE = 0.3  # share of the free speed at which people press past those who yield
 
 
 class Manner(NamedTuple):
+    """The parameters of `Orderly` that shape a decision."""
+
     time_gap: float
-    spare: float
+    standing_gap: float
     focus: float
-    clearance: float
-    wall_push: float
-    spread: float
-    caution: float
-    straight: float
-    swing: float
-
-
-class People(NamedTuple):
-    id: Ints
-    position: Floats
-    radius: Floats
-    free_speed: Floats
-    direction: Floats
-    bend: Floats
+    shyness: float
 
 
 class Surroundings(NamedTuple):
+    """By row of the crowd, as `Crowd` gives them."""
+
     start: Ints
     other: Ints
     wall_start: Ints
-    wall: Floats
+    wall: Floats  # (pairs, 4)
+    bend: Floats
+    top_speed: Floats
+
+
+class Choices(NamedTuple):
+    """What each person last decided, by id."""
+
+    turn: Floats  # radians
+    pace: Floats  # m/s; inf when nothing holds them back
+    heading: Floats  # (ids, 2) unit vector: ahead, left
+    hindered: Floats  # the share of their speed lost in the last few seconds
 
 
 @kernel
-def follow(id: Ints, direction: Floats, free_speed: Floats, choices: Floats) -> Floats:
+def follow(
+    id: Ints, direction: Floats, free_speed: Floats, pace: Floats, heading: Floats
+) -> Floats:
+    """The velocities that keep to the last decision, as the route turns and the slope changes."""
     velocity = np.empty((len(id), 2))
     for i in range(len(id)):
-        pace = min(choices[id[i], PACE], free_speed[i])
-        ahead, left = pace * choices[id[i], COS], pace * choices[id[i], SIN]
+        speed = min(pace[id[i]], free_speed[i])
+        ahead, left = speed * heading[id[i], 0], speed * heading[id[i], 1]
         velocity[i, 0] = ahead * direction[i, 0] - left * direction[i, 1]
         velocity[i, 1] = ahead * direction[i, 1] + left * direction[i, 0]
     return velocity
 
 
-@kernel
+@loop
 def decide(
     manner: Manner,
     crowd: People,
     everyone: People,
     around: Surroundings,
-    top: Floats,
-    time: float,
-    choices: Floats,
+    hindered: Floats,
+    walls: Sightings,
+    people: Sightings,
+    choices: Choices,
 ) -> None:
-    seen = np.empty((len(everyone.id), 4))
-    walls = np.empty((len(around.wall), 4))
+    """Update the choices of all who have set off. `hindered` is as it was before."""
     for i in range(len(crowd.id)):
-        if crowd.free_speed[i] > 0:
-            _decide(manner, crowd, everyone, around, top[i], time, choices, i, seen, walls)
+        me, free, top = crowd.id[i], crowd.free_speed[i], around.top_speed[i]
+        if free == 0:
+            continue
+        first, last = around.wall_start[i], around.wall_start[i + 1]
+        shy = manner.shyness * see_walls(crowd, i, around.wall, first, last, walls)
+        near = around.other[around.start[i] : around.start[i + 1]]
+        count, lean, back_ahead, back_left = see_people(crowd, i, everyone, near, hindered, people)
+        # In a crowd, people swing wide of a bend and so use its whole width.
+        wide = -min(4 * hindered[me], 1.0) * min(max(around.bend[i], -_WIDEST), _WIDEST)
+        squeeze = free * (_SQUEEZE + (1 - _SQUEEZE) * hindered[me] ** 2)
+        best = _best_turn(
+            manner, people, count, walls, last - first, top, squeeze, wide, shy + lean
+        )
+
+        choices.turn[me] = turn = (choices.turn[me] + best) / 2
+        ahead, left = math.cos(turn), math.sin(turn)
+        pace = _pace(manner, people, count, ahead, left, top, squeeze)
+        choices.hindered[me] += _FORGET * (1 - pace / free - hindered[me])
+        if back_ahead != 0 or back_left != 0:
+            ahead, left = pace * ahead + free * back_ahead, pace * left + free * back_left
+            pace = math.sqrt(ahead * ahead + left * left) + 1e-12
+            ahead, left = ahead / pace, left / pace
+        choices.heading[me, 0], choices.heading[me, 1] = ahead, left
+        choices.pace[me] = np.inf if pace == free else pace
 
 
 @loop
-def _decide(manner, crowd, everyone, around, top, time, choices, i, seen, walls):
-    ex, ey = crowd.direction[i, 0], crowd.direction[i, 1]
-    x, y, me = crowd.position[i, 0], crowd.position[i, 1], crowd.id[i]
-    left = right = tight = 0.0
-    w = 0
-    for k in range(around.wall_start[i], around.wall_start[i + 1]):
-        dx, dy = towards(around.wall, k, x, y)
-        distance = max(math.sqrt(dx * dx + dy * dy), 1e-9)
-        a, s = (dx * ex + dy * ey) / distance, (dy * ex - dx * ey) / distance
-        gap = max(distance - crowd.radius[i], 0.0)
-        near = 1 - gap / manner.clearance
-        left, right = max(left, near * s), max(right, -near * s)
-        tight = max(tight, near)
-        walls[w, X], walls[w, Y], walls[w, GAP] = a, s, 1 / (gap + 1e-3)
-        w += 1
-    lean = manner.wall_push * (right - left)
-    n = 0
-    left = right = dodge = 0.0
-    for k in range(around.start[i], around.start[i + 1]):
-        j = around.other[k]
-        dx, dy = everyone.position[j, 0] - x, everyone.position[j, 1] - y
-        distance = math.sqrt(dx * dx + dy * dy)
-        a, s = (dx * ex + dy * ey) / distance, (dy * ex - dx * ey) / distance
-        width = crowd.radius[i] + everyone.radius[j]
-        gap = max(distance - width, 0.0)
-        near = max(1 - gap / 0.3, 0.0)
-        left, right = max(left, near * s), max(right, -near * s)
-        fx, fy = everyone.direction[j, 0], everyone.direction[j, 1]
-        floor = 0.0
-        if everyone.free_speed[j] == 0:
-            floor = 0.4 * crowd.free_speed[i]
-        elif ex * fx + ey * fy < -0.5:
-            if a <= 0 or dx * fx + dy * fy > 0:
-                continue
-            floor = 0.3 * crowd.free_speed[i]
-            miss = (s * distance + 0.1) / (width + 0.2)
-            if abs(miss) < 1:
-                dodge -= math.copysign(0.6 * min(1.0, 2 * (1 - abs(miss))), miss) / (1 + gap)
-        elif dx * (ex + fx) + dy * (ey + fy) <= 0:
-            continue
-        seen[n, X], seen[n, Y], seen[n, GAP], seen[n, FLOOR] = a, s, gap, floor
-        n += 1
-    lean += manner.spread * (right - left) + min(max(dodge, -0.7), 0.7)
-    time_gap = manner.time_gap * (1 + manner.caution * tight)
-    wide = -min(1.0, 4 * choices[me, HINDERED]) * min(max(manner.swing * crowd.bend[i], -1.3), 1.3)
-    aim_cos, aim_sin = math.cos(wide), math.sin(wide)
-    aim_cos, aim_sin = aim_cos - lean * aim_sin, aim_sin + lean * aim_cos
+def _best_turn(
+    manner: Manner,
+    people: Sightings,
+    count: int,
+    walls: Sightings,
+    wall_count: int,
+    top: float,
+    squeeze: float,
+    wide: float,
+    lean: float,
+) -> float:
+    """The turn that makes most way in the direction `wide`, with `lean` as a bias to the left."""
+    cos, sin = math.cos(wide), math.sin(wide)
+    aim_ahead, aim_left = cos - lean * sin, sin + lean * cos
     best, most = 0.0, -np.inf
     for k in range(len(_TURNS)):
-        pace = _pace(manner, time_gap, seen, n, _COS[k], _SIN[k], top)
-        if k:
-            for m in range(w):
-                into = (walls[m, X] * _COS[k] + walls[m, Y] * _SIN[k]) * walls[m, GAP]
-                if into * 0.5 * pace > 1:
-                    pace = 1 / (0.5 * into)
-        score = pace * (aim_cos * _COS[k] + aim_sin * _SIN[k]) - manner.straight * abs(
-            _TURNS[k] - wide
-        ) * (pace + 0.1)
+        way, cost = aim_ahead * _COS[k] + aim_left * _SIN[k], _RELUCTANCE * abs(_TURNS[k] - wide)
+        if top * max(way - cost, 0.0) - 0.1 * cost <= most:
+            continue
+        pace = _pace(manner, people, count, _COS[k], _SIN[k], top, squeeze)
+        # The route itself is never barred: it may brush a corner, and the body slides round.
+        for wall in range(wall_count if k else 0):
+            closing = (walls.ahead[wall] * _COS[k] + walls.left[wall] * _SIN[k]) * walls.nearness[
+                wall
+            ]
+            if closing * _WALL_TIME * pace > 1:
+                pace = 1 / (closing * _WALL_TIME)
+        score = pace * (way - cost) - 0.1 * cost
         if score > most:
             best, most = _TURNS[k], score
-        if k == 0 and pace == top and aim_sin == 0:
-            break
-    turn = 0.5 * (choices[me, TURN] + best)
-    cos, sin = math.cos(turn), math.sin(turn)
-    choices[me, TURN], choices[me, COS], choices[me, SIN] = turn, cos, sin
-    choices[me, PACE] = _pace(manner, time_gap, seen, n, cos, sin, top)
-    choices[me, HINDERED] += 0.07 * (
-        1 - choices[me, PACE] / crowd.free_speed[i] - choices[me, HINDERED]
-    )
-    if choices[me, PACE] == crowd.free_speed[i]:
-        choices[me, PACE] = np.inf
+    return best
 
 
 @loop
-def _pace(manner, time_gap, seen, n, cos, sin, top):
-    pace = top
-    for k in range(n):
-        c = max(seen[k, X] * cos + seen[k, Y] * sin, 1e-3)
-        c2 = c * c
-        c4 = c2 * c2
-        f = manner.focus
-        weight = c2 + f * (c4 - c2) if f < 1 else c4 + (f - 1) * (c4 * c4 - c4)
-        pace = min(pace, max((seen[k, GAP] / weight - manner.spare) / time_gap, seen[k, FLOOR]))
-    return pace
+def _pace(
+    manner: Manner,
+    people: Sightings,
+    count: int,
+    ahead: float,
+    left: float,
+    top: float,
+    squeeze: float,
+) -> float:
+    """v = (gap / w - standing gap) / time gap, for the neighbour who makes that least.
+
+    The weight w goes from cos²θ at focus 0, through cos⁴θ at 1, to cos⁸θ at 2, for a neighbour at
+    an angle θ from the heading.
+    """
+    second, eighth = max(1 - manner.focus, 0.0), max(manner.focus - 1, 0.0)
+    firm = soft = 1e-9
+    for k in range(count):
+        square = max(people.ahead[k] * ahead + people.left[k] * left, 0.0) ** 2
+        fourth = square * square
+        weight = second * square + (1 - second - eighth + eighth * fourth) * fourth
+        firm = max(firm, weight * people.nearness[k])
+        soft = max(soft, weight * people.squeezable[k])
+    firm_pace = (1 / firm - manner.standing_gap) / manner.time_gap
+    soft_pace = (1 / soft - manner.standing_gap) / manner.time_gap
+    return min(top, max(firm_pace, 0.0), max(soft_pace, squeeze))

@@ -1,57 +1,85 @@
 """People who keep a time gap and give way: `orderly` and `hurried`."""
 
 import math
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from evac.behaviours.crowd import Crowd
-from evac.behaviours.heading import Manner, People, Surroundings, decide, follow
+from evac.behaviours.heading import Choices, Manner, Surroundings, decide, follow
 from evac.behaviours.interface import Behaviour, hookimpl
+from evac.behaviours.surroundings import WALL_REACH, People, Sightings
 from evac.compiled import Floats
 
 DECISION = 0.2
 """Seconds between choices of heading and speed."""
 
+TimeGap = Annotated[float, Field(ge=0.3, le=5, description="Seconds kept behind the person ahead.")]
+StandingGap = Annotated[float, Field(ge=0, le=1, description="Metres left free at a standstill.")]
+Focus = Annotated[
+    float, Field(ge=0, le=2, description="From 0, which heeds those to the side, to 2.")
+]
+Shyness = Annotated[float, Field(ge=0, le=2, description="Radians of leaning away from a wall.")]
+Acceleration = Annotated[float, Field(ge=0.1, le=10, description="M/s² after being held up.")]
+
 
 class Orderly(Behaviour):
-    """Walks as people do in drills and as design codes assume."""
+    """Keeps a time gap and gives way, as in drills and design codes. Use it for design."""
 
     name = "orderly"
-    time_gap: float = 1.1
-    spare: float = 0.0
-    focus: float = 1.0
-    clearance: float = 0.3
-    wall_push: float = 0.5
-    spread: float = 0.3
-    caution: float = 0.0
-    straight: float = 0.1
-    swing: float = 1.0
-    pickup: float = 0.25
+    time_gap: TimeGap = 0.85
+    standing_gap: StandingGap = 0.11
+    focus: Focus = 0.8
+    shyness: Shyness = 0.75
+    acceleration: Acceleration = 0.8
 
     def velocity(self, crowd: Crowd) -> Floats:
-        choices = crowd.memory("choice", (0.0, 1.0, 0.0, np.inf, 0.0, 0.0))
-        beat = [math.floor((t + 1e-6) / DECISION) for t in (crowd.time - crowd.dt, crowd.time)]
-        if beat[0] != beat[1]:
-            self._decide(crowd, choices)
-        return follow(crowd.id, crowd.route_direction, crowd.free_speed, choices)
+        pace, heading = crowd.memory("pace", np.inf), crowd.memory("heading", (1.0, 0.0))
+        now = (crowd.time + 1e-6) / DECISION
+        if math.floor(now) > math.floor(now - crowd.dt / DECISION):
+            self._decide(
+                crowd, Choices(crowd.memory("turn"), pace, heading, crowd.memory("hindered"))
+            )
+        return follow(crowd.id, crowd.route_direction, crowd.free_speed, pace, heading)
 
-    def _decide(self, crowd: Crowd, choices: Floats) -> None:
-        id, radius, free_speed = crowd.id, crowd.radius, crowd.free_speed
-        everyone, walking = crowd.everyone, free_speed > 0
-        top = np.minimum(free_speed, choices[id, 3] + self.pickup)
-        reach = radius + everyone.radius.max() + self.spare + self.time_gap * top
-        near = crowd.neighbours(walking * reach)
-        walls = crowd.walls(walking * (radius + self.clearance))
-        manner = Manner(*(float(getattr(self, name)) for name in Manner._fields))
-        around = Surroundings(near.start, near.other, walls.start, walls.ends.reshape(-1, 4))
-        decide(manner, _people(crowd), _people(everyone), around, top, crowd.time, choices)
+    def _decide(self, crowd: Crowd, choices: Choices) -> None:
+        mine, everyone = _people(crowd), _people(crowd.everyone)
+        top = np.minimum(mine.free_speed, choices.pace[mine.id] + self.acceleration * DECISION)
+        reach = mine.radius + (everyone.radius.max() + self.standing_gap) + self.time_gap * top
+        near = crowd.neighbours((top > 0) * reach)
+        walls = crowd.walls((top > 0) * (mine.radius + WALL_REACH))
+        decide(
+            Manner(*map(float, (self.time_gap, self.standing_gap, self.focus, self.shyness))),
+            mine,
+            everyone,
+            Surroundings(
+                near.start,
+                near.other,
+                walls.start,
+                walls.ends.reshape(-1, 4),
+                crowd.route_bend,
+                top,
+            ),
+            choices.hindered.copy(),
+            Sightings(*np.empty((4, len(walls.ends)))),
+            Sightings(*np.empty((4, len(everyone.id)))),
+            choices,
+        )
 
 
 class Hurried(Orderly):
-    """Walks as motivated crowds do in the laboratory."""
+    """The same rules with the shorter gaps of motivated crowds. Use it beside experiments."""
 
     name = "hurried"
-    time_gap: float = 0.65
+    warning = (
+        "'hurried' passes doors at laboratory rates, above design codes. Design with 'orderly'."
+    )
+    time_gap: TimeGap = 0.52
+    standing_gap: StandingGap = 0.18
+    focus: Focus = 1.8
+    shyness: Shyness = 0.35
+    acceleration: Acceleration = 1.6
 
 
 def _people(crowd: Crowd) -> People:
@@ -61,7 +89,7 @@ def _people(crowd: Crowd) -> People:
         crowd.radius,
         crowd.free_speed,
         crowd.route_direction,
-        crowd.route_bend,
+        crowd.route_distance,
     )
 
 

@@ -1,0 +1,111 @@
+"""Random buildings that everyone can leave, for the search for deadlocks.
+
+    python -m tests.generated [FIRST LAST]
+
+runs that range of seeds (500 by default) with both behaviours, and exits 1 if any does not empty.
+"""
+
+import sys
+
+import numpy as np
+import shapely
+from shapely import LineString, affinity
+
+import evac
+
+
+def building(seed):
+    """Rooms along a corridor on one to four floors, with a stair hall at one end or both."""
+    rng = np.random.default_rng(seed)
+    angle, shift = rng.uniform(0, 360), rng.uniform(-50, 50, 2)
+
+    def placed(shape):
+        return affinity.translate(affinity.rotate(shape, angle, (0, 0)), *shift)
+
+    def line(*points):
+        return placed(LineString(points))
+
+    def gap(low, high, widest=1.4):
+        width = rng.choice([0.7, rng.uniform(0.7, min(widest, high - low - 0.3))])
+        start = rng.uniform(low + 0.1, high - 0.1 - width)
+        return start, start + width
+
+    half, depth = rng.uniform(0.55, 1.3), rng.uniform(6.5, 8)
+    edges = np.cumsum([4.2, *rng.uniform(2.5, 7, rng.integers(1, 5))])
+    length = edges[-1] + 4.2
+    walls = [line((x, side * half), (x, side * depth)) for x in edges for side in (-1, 1)]
+    walls += [line((0, side * half), (length, side * half)) for side in (-1, 1)]
+    doors, columns = [], []
+    for low, high in zip([0, *edges], [*edges, length], strict=True):
+        for side in (-1, 1):
+            doors.append(line(*((x, side * half) for x in gap(low, high))))
+        if rng.random() < 0.4:
+            column = shapely.Point((low + high) / 2, -rng.uniform(3, 5))
+            columns.append(placed(column.buffer(rng.uniform(0.1, 0.35), rng.integers(1, 5))))
+
+    count = rng.integers(1, 5)
+    names, rise = [str(k) for k in range(count)], rng.uniform(2.8, 4)
+    plan = {"walkable": [placed(shapely.box(0, -depth, length, depth))], "obstacles": columns}
+    plan |= {"walls": walls, "doors": doors}
+    floors = [{"name": name, "elevation": k * rise} | plan for k, name in enumerate(names)]
+    exits = [
+        {"name": name, "line": line(*((x, y) for y in gap(-half + 0.05, half - 0.05, 2)))}
+        for name, x in [("west", 0), ("east", length)][: rng.integers(1, 3)]
+    ]
+    floors[rng.integers(min(count, 2))]["exits"] = exits  # floor 0 may be a basement
+    halls = [0, edges[-1] + 0.05][: rng.integers(1, 3) if count > 1 else 0]
+    stairs = [{"floors": names} | _stair(rng, x, half + 1.5, line, placed) for x in halls]
+
+    people = [
+        {
+            "floor": names,
+            "density": rng.uniform(0.02, 0.5 / (count + 1)),
+            "radius": {"uniform": [0.16, rng.uniform(0.18, 0.26)]},
+            "profile": rng.choice(["adult", "rimea-standard", "imo-passengers"]),
+            "premovement": {"uniform": [0, rng.choice([0, 30, 90])]},
+            "exits": exits[rng.integers(len(exits))]["name"] if rng.random() < 0.3 else None,
+        }
+        for _ in range(rng.integers(1, 3))
+    ]
+    return evac.Scenario(name=f"seed {seed}", floors=floors, stairs=stairs, people=people)
+
+
+def _stair(rng, x, y, line, placed):
+    width, kind = rng.choice([0.8, rng.uniform(0.8, 1.6)]), rng.random()
+    if kind < 0.2:  # a spiral
+        turns = np.radians(np.linspace(0, rng.uniform(180, 270), 13))
+        rim = min(width + 0.15, 1.2)
+        centre = np.array([x + 2.1, y + 1.3])
+        edges = [line(*(centre + np.outer([0.15, rim], [np.cos(a), np.sin(a)]))) for a in turns]
+        return {"flights": [{"bottom": edges[k], "top": edges[k + 1]} for k in range(12)]}
+
+    def across(left, at):
+        return line((left, at), (left + width, at))
+
+    if kind < 0.4:  # straight
+        return {"flights": [{"bottom": across(x, y), "top": across(x, y + 2.5)}]}
+    other, turn = x + width + rng.choice([0, rng.uniform(0.05, 0.4)]), y + 2
+    return {
+        "flights": [
+            {"bottom": across(x, y), "top": across(x, turn)},
+            {"bottom": across(other, turn), "top": across(other, y)},
+        ],
+        "landings": [placed(shapely.box(x, turn, other + width, turn + width))],
+    }
+
+
+def main(first=0, last=500):
+    failures = 0
+    for seed in range(first, last):
+        scenario = building(seed)
+        for behaviour in ("orderly", "hurried"):
+            result = evac.simulate(scenario, seed, behaviour=behaviour)
+            if result.evacuation_time is None:
+                failures += 1
+                print(seed, behaviour, result, result.summary["remaining"][0], flush=True)
+    print(f"{failures} of {2 * (last - first)} runs did not empty")
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
