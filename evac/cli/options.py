@@ -1,0 +1,17 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+People = Annotated[int | None, typer.Option(metavar="N", help="Fill a plan with this many people.")]
+Density = Annotated[float | None, typer.Option(help="Fill a plan with this many persons/m².")]
+Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
+
+
+def or_local(plugins: Path | None) -> Path | None:
+    """The folder that was given, or else ./plugins if there is one."""
+    local = Path("plugins")
+    return plugins or (local if local.is_dir() else None)

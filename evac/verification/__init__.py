@@ -1,0 +1,1 @@
+"""The standard egress tests and the comparisons with measured crowds, on the public API."""

@@ -1,0 +1,109 @@
+"""The list of cases."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from evac.verification import buildings, corridors, doors, stairs, walkers
+from evac.verification.trial import NotRun, Trial
+
+
+class Case(NamedTuple):
+    """`follows` names the standards' tests, and `departs` says where this one differs."""
+
+    name: str
+    follows: str
+    run: Callable[[Trial], None]
+    departs: str = ""
+    kind: Literal["standard", "design", "laboratory"] = "standard"
+
+
+def _needs(feature: str) -> Callable[[Trial], None]:
+    def run(_: Trial) -> None:
+        raise NotRun(f"evac does not model {feature}")
+
+    return run
+
+
+CASES = [
+    Case("corridor", "RiMEA 1, IMO 1, ISO 2", walkers.corridor),
+    Case("stair-up", "RiMEA 2, IMO 2, ISO 3", walkers.stair_up),
+    Case("stair-down", "RiMEA 3, IMO 3, ISO 3", walkers.stair_down),
+    Case(
+        "speed-density",
+        "RiMEA 4, IMO 12",
+        corridors.speed_density,
+        "a crowd of 33 to 60 m, not 1000 m; 10 s, not 60 s; up to 5.5 persons/m², not 6",
+    ),
+    Case(
+        "premovement", "RiMEA 5, IMO 5, ISO 1", walkers.premovement, "those waiting can be pushed"
+    ),
+    Case("corner", "RiMEA 6, IMO 6, ISO 4", corridors.corner),
+    Case("demographics", "RiMEA 7, IMO 7, ISO 5", walkers.demographics),
+    Case("parameter-study", "RiMEA 8", buildings.parameter_study, "only speed is varied"),
+    Case("large-room", "RiMEA 9, IMO 9", doors.large_room),
+    Case("assigned-exits", "RiMEA 10, IMO 10, ISO 8", walkers.assigned_exits),
+    Case("exit-choice", "RiMEA 11", doors.exit_choice),
+    Case(
+        "goal-position",
+        "RiMEA 12a",
+        doors.goal_position,
+        "people walk on past an exit, so a goal at the door is not expected to be quicker",
+    ),
+    Case("bottleneck-length", "RiMEA 12b", doors.bottleneck_length),
+    Case("two-bottlenecks", "RiMEA 12c", doors.two_bottlenecks),
+    Case("bottleneck-width", "RiMEA 12d", doors.bottleneck_width),
+    Case(
+        "stair-speed-density",
+        "RiMEA 13",
+        stairs.speed_density,
+        "not compared with RiMEA's band of field data",
+    ),
+    Case("route-choice", "RiMEA 14, ISO 17", walkers.route_choice),
+    Case("crowd-at-corner", "RiMEA 15", corridors.crowd_at_corner),
+    Case(
+        "single-file",
+        "RiMEA 16",
+        corridors.single_file,
+        "a straight file of 80, up to 2.3 persons/m",
+    ),
+    Case("flow-cap", "IMO 4, ISO 11", doors.flow_cap),
+    Case("counterflow-rooms", "IMO 8, ISO 6", corridors.counterflow_rooms, "3 seeds"),
+    Case("queue-at-stair", "IMO 11, ISO 10", stairs.queue_at_stair),
+    Case("slow-wide-person", "ISO 7", stairs.slow_wide_person),
+    Case("exit-closes", "ISO 9", walkers.exit_closes),
+    Case("stair-width", "ISO 12", stairs.flow_with_width),
+    Case("group", "ISO 14", _needs("groups that stay together")),
+    Case("social-influence", "ISO 15", _needs("social influence")),
+    Case("familiar-exit", "ISO 16", _needs("familiarity with exits")),
+    Case("smoke", "ISO 18", _needs("smoke")),
+    Case("incapacitation", "ISO 19", _needs("toxic doses")),
+    Case("lift", "ISO 20", _needs("lifts")),
+    Case("escalator", "ISO 21", _needs("escalators")),
+    Case("door-flow", "SFPE and IMO", doors.design_flow, kind="design"),
+    Case(
+        "corridor-speed",
+        "Weidmann, ISO 13",
+        corridors.weidmann,
+        "speed and density are taken over the middle of the crowd, not between two lines",
+        "design",
+    ),
+    Case("stair-flow", "SFPE", stairs.design_flow, kind="design"),
+    Case("helsinki", "an office drill, VTT 2007", buildings.helsinki, kind="design"),
+    Case(
+        "measured-door-flow",
+        "Kretz, Seyfried and Jülich",
+        doors.measured_flow,
+        "a door in a thin wall; the experiments had short passages",
+        "laboratory",
+    ),
+    Case("measured-corridor", "Hermes 2009", corridors.hermes, kind="laboratory"),
+    Case("hurried-stair", "above orderly", stairs.above_orderly, kind="laboratory"),
+    Case(
+        "entrance",
+        "Jülich and Wuppertal 2018",
+        doors.entrance,
+        "people start at random places in the waiting area",
+        "laboratory",
+    ),
+    Case("counterflow", "Jülich", corridors.counterflow, kind="laboratory"),
+]
