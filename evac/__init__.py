@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from evac.behaviours.crowd import Crowd
     from evac.behaviours.interface import Behaviour, hookimpl
-    from evac.building.reader import load
     from evac.building.schema import Building, Door, Exit, Flight, Floor, Group, Scenario, Stair
     from evac.contact.project import project
     from evac.errors import InputError, SimulationError
+    from evac.importers.loading import load
+    from evac.results.folder import open_result
     from evac.results.result import Result
     from evac.simulation.run import simulate
     from evac.simulation.simulation import Simulation
@@ -33,6 +34,7 @@ __all__ = [
     "Stair",
     "hookimpl",
     "load",
+    "open_result",
     "project",
     "simulate",
 ]
@@ -41,7 +43,8 @@ __all__ = [
 _HOMES = {
     "behaviours.crowd": ["Crowd"],
     "behaviours.interface": ["Behaviour", "hookimpl"],
-    "building.reader": ["load"],
+    "importers.loading": ["load"],
+    "results.folder": ["open_result"],
     "building.schema": [
         "Building",
         "Door",

@@ -5,20 +5,22 @@ from typing import Any
 
 from evac.behaviours.registry import Registry
 from evac.building.layout import Layout, lay_out
-from evac.building.reader import load
 from evac.building.schema import BehaviourChoice, Door, Exit, Scenario
 from evac.cli.compiling import announce_compiling
 from evac.cli.output import BAD_INPUT, DONE, FAULT, note, print_json, print_table, say
 from evac.errors import InputError, Problem
-from evac.simulation.setup import with_settings
+from evac.importers.loading import load
+from evac.simulation.setup import located, model_of, with_settings
 from evac.simulation.simulation import Simulation
 
 
-def check_command(file: Path, plugins: Path | None, as_json: bool) -> int:
+def check_command(
+    file: Path, people: int | None, density: float | None, plugins: Path | None, as_json: bool
+) -> int:
     report: dict[str, Any] = {"floors": [], "stairs": [], "people": 0, "warnings": [], "errors": []}
     status = DONE
     try:
-        scenario = load(file)
+        scenario = load(file, people=people, density=density)
         layout = lay_out(scenario.building)
         report |= _describe(scenario, layout)
         report["warnings"] = [str(scenario.locate(w)) for w in scenario.notices + layout.warnings]
@@ -75,6 +77,11 @@ def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, An
     """Do all that a run does before its first step."""
     if plugins is None:
         scenario = _without_unknown_behaviours(scenario, report["warnings"])
+    if not scenario.people:
+        with located(scenario):
+            model_of(scenario.building)
+        report["warnings"].append("there is nobody in it yet. Add `people`, or give --density")
+        return DONE
     start = Simulation(scenario, plugins=plugins).result().summary
     report |= {"people": start["people"], "free_time": start["free_time"]}
     report["warnings"] += start["warnings"]

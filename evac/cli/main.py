@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import evac
+from evac.cli.options import Density, Json, People, Plugins, or_local
 from evac.cli.output import BAD_INPUT, FAULT, fail
 from evac.errors import InputError, SimulationError
 
@@ -19,9 +20,9 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-File = Annotated[Path, typer.Argument(help="A building file.", show_default=False)]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
+File = Annotated[
+    Path, typer.Argument(help="A building file, or an IFC or DXF plan.", show_default=False)
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -51,33 +52,40 @@ def run(
     dt: Annotated[float | None, typer.Option(help="The time step in seconds.")] = None,
     max_time: Annotated[float | None, typer.Option(help="Stop after this many seconds.")] = None,
     fps: Annotated[float, typer.Option(help="Frames kept per second; 0 keeps none.")] = 5.0,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
+    people: People = None,
+    density: Density = None,
     plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """Run one evacuation."""
     from evac.cli.run import run_command
 
+    scenario = evac.load(file, people=people, density=density)
     settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
     out = out or Path("results", file.stem)
-    raise typer.Exit(run_command(file, out, seed, settings, fps, _or_local(plugins), json))
+    raise typer.Exit(
+        run_command(scenario, out, seed, settings, fps, or_local(plugins), json, not no_report)
+    )
 
 
 @app.command()
-def check(file: File, plugins: Plugins = None, json: Json = False) -> None:
+def check(
+    file: File,
+    people: People = None,
+    density: Density = None,
+    plugins: Plugins = None,
+    json: Json = False,
+) -> None:
     """Validate and describe a building without running it."""
     from evac.cli.check import check_command
 
-    raise typer.Exit(check_command(file, plugins, json))
+    raise typer.Exit(check_command(file, people, density, plugins, json))
 
 
 for _name in ("import_", "view", "export", "study", "verify", "plugins"):
     if find_spec(f"evac.cli.{_name}"):
         import_module(f"evac.cli.{_name}").register(app)
-
-
-def _or_local(plugins: Path | None) -> Path | None:
-    local = Path("plugins")
-    return plugins or (local if local.is_dir() else None)
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from evac.building.reader import load
+from evac.building.schema import Scenario
 from evac.cli.compiling import announce_compiling
 from evac.cli.output import DONE, PEOPLE_REMAIN, note, print_json, print_table, say
 from evac.simulation.run import run
@@ -17,7 +17,7 @@ _INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
 
 
 def run_command(
-    file: Path,
+    scenario: Scenario,
     out: Path,
     seed: int,
     settings: dict[str, Any],
@@ -26,7 +26,6 @@ def run_command(
     as_json: bool,
     report: bool = True,
 ) -> int:
-    scenario = load(file)
     console = Console(stderr=True)
     columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
     progress = Progress(

@@ -16,7 +16,9 @@ from evac.contact.core import Solution
 from evac.errors import Problem
 from evac.navigation.model import Model
 from evac.navigation.router import Router
-from evac.results.result import FORMAT, Result, passage
+from evac.results.files import FORMAT
+from evac.results.passages import passage
+from evac.results.result import Result
 from evac.simulation.population import Population
 from evac.simulation.state import State
 
