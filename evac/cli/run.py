@@ -10,6 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from evac.building.schema import Scenario
 from evac.cli.compiling import announce_compiling
 from evac.cli.output import DONE, PEOPLE_REMAIN, note, print_json, print_table, say
+from evac.results.files import REPORT
 from evac.simulation.run import run
 from evac.simulation.simulation import Simulation
 
@@ -51,13 +52,14 @@ def run_command(
     if as_json:
         print_json(summary)
     else:
-        _print_summary(summary, out)
+        _print_summary(summary)
+        say(f"\nThe result is in {out}" + (f". Open {out / REPORT} to read it" if report else ""))
     if not summary["complete"]:
         return _INTERRUPTED
     return PEOPLE_REMAIN if summary["remaining"] else DONE
 
 
-def _print_summary(summary: dict[str, Any], out: Path) -> None:
+def _print_summary(summary: dict[str, Any]) -> None:
     say(f"{summary['name']}, seed {summary['seed']}\n")
     if not summary["complete"]:
         say(
@@ -82,7 +84,6 @@ def _print_summary(summary: dict[str, Any], out: Path) -> None:
             for name, e in summary["exits"].items()
         ),
     )
-    say(f"\nThe result is in {out}")
 
 
 def _print_remaining(remaining: list[dict[str, Any]]) -> None:

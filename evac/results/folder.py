@@ -23,6 +23,7 @@ _SUMMARY_KEYS: dict[str, Any] = {
     "evacuation_time": _NUMBER_OR_NULL,
     "free_time": _NUMBER_OR_NULL,
     "simulated_time": _NUMBER,
+    "complete": bool,
     "exits": dict,
     "doors": dict,
     "remaining": list,

@@ -1,5 +1,6 @@
 """Runs an evacuation to its end, and stores it."""
 
+import logging
 import math
 import signal
 import threading
@@ -26,6 +27,8 @@ from evac.simulation.simulation import Simulation
 
 FPS = 5.0
 MAX_FPS = 1000.0
+
+_log = logging.getLogger("evac")
 
 
 def simulate(
@@ -80,7 +83,13 @@ def run(
         result = _result(simulation)
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")
         write_result(result, folder)
-    return replace(result, folder=out.absolute())
+    result = replace(result, folder=out.absolute())
+    if report:  # last, so that the result stands whatever becomes of it
+        from evac.views.report.run import write_report
+
+        if why_not := write_report(result, simulation._behaviours.all):
+            _log.warning("warning: the report has no 3D picture: %s", why_not)
+    return result
 
 
 def _result(simulation: Simulation) -> Result:

@@ -13,10 +13,10 @@ from evac.results.passages import Passage
 NOTABLE_QUEUE = 5.0
 """Seconds that someone must have queued at a passage for it to be called a bottleneck."""
 
-BUSY_DOOR = 10
+BUSY_DOOR = 20
 """People who must have passed a door for it to be listed, unless they had to queue."""
 
-_MOST_BOTTLENECKS, _MOST_DOORS = 3, 40
+_MOST_BOTTLENECKS, _MOST_DOORS = 3, 20
 _NEARBY = 4.0  # metres within which a door, exit or stair names a spot
 
 

@@ -88,15 +88,16 @@ def draw_plans(run: StoredRun, sheet: Sheet) -> Iterator[Plan]:
     storeys, surfaces = Storeys(run.scenario.building, run.layout), run.layout.surfaces
     for number, floor in enumerate(run.scenario.building.floors):
         area, parts = surfaces[number].polygon, list(storeys.stair_parts(number))
+        stairs = storeys.stairs_at(number)
         openings = [t for t in run.layout.thresholds if t.floor == floor.name]
         exits = [t for t in openings if t.kind == "exit"]
         labels = [_exit_label(sheet, exit) for exit in {t.name: t for t in exits}.values()]
-        labels += _stair_labels(sheet, parts)
+        labels += _stair_labels(sheet, stairs)
         labels += [sheet.label("room", room.name, _middle(room.area)) for room in floor.rooms]
         yield Plan(
             floor.name,
             solid=sheet.area(shapely.union_all([*floor.walkable, area, *(p for _, p in parts)])),
-            wells=sheet.area(shapely.union_all([s.polygon for s in storeys.stairs_at(number)])),
+            wells=sheet.area(shapely.union_all([s.polygon for s in stairs])),
             floor=sheet.area(area),
             stairs=[StairPart(str(s.stair), s.floor, sheet.area(part)) for s, part in parts],
             steps=sheet.lines(step for surface, part in parts for step in _steps(surface, part)),
@@ -135,9 +136,9 @@ def _exit_label(sheet: Sheet, exit: Threshold) -> Label:
     )
 
 
-def _stair_labels(sheet: Sheet, parts: list[tuple[Surface, BaseGeometry]]) -> Iterator[Label]:
-    for stair in dict.fromkeys(str(surface.stair) for surface, _ in parts):
-        whole = shapely.union_all([part for surface, part in parts if surface.stair == stair])
+def _stair_labels(sheet: Sheet, stairs: list[Surface]) -> Iterator[Label]:
+    for stair in dict.fromkeys(str(surface.stair) for surface in stairs):
+        whole = shapely.union_all([surface.polygon for surface in stairs if surface.stair == stair])
         yield sheet.label("stair", stair, _middle(whole.convex_hull))
 
 

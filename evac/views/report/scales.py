@@ -30,6 +30,9 @@ class Scale(NamedTuple):
     edges: Floats  # where each class but the first begins
     stair_edges: Floats
 
+    def highest(self, floor: FloorMaps) -> float:
+        return float(np.nanmax(getattr(floor, self.measure), initial=0))
+
     def stair_colour(self, value: float) -> str:
         return self.colours[np.digitize(value, self.stair_edges)]
 
@@ -49,8 +52,8 @@ class Scale(NamedTuple):
 def scales_for(maps: Iterable[FloorMaps]) -> list[Scale]:
     """Scales for density, congestion and force, the same on every floor."""
     floors = list(maps)
-    longest = max(_LEAST_CONGESTED, *(peak(floor, "congested") for floor in floors))
-    hardest = max(_LEAST_FORCE, *(peak(floor, "force") for floor in floors))
+    longest = max(_LEAST_CONGESTED, *(_peak(floor, "congested") for floor in floors))
+    hardest = max(_LEAST_FORCE, *(_peak(floor, "force") for floor in floors))
     return [
         Scale(
             "density",
@@ -62,11 +65,11 @@ def scales_for(maps: Iterable[FloorMaps]) -> list[Scale]:
             STAIR_LEVELS,
         ),
         _even_scale("congested", "Time congested", "s", _BLUES, longest),
-        _even_scale("force", "Peak contact force", "m/s", _PURPLES, hardest),
+        _even_scale("force", "Peak force", "m/s", _PURPLES, hardest),
     ]
 
 
-def peak(floor: FloorMaps, measure: str) -> float:
+def _peak(floor: FloorMaps, measure: str) -> float:
     """The highest value on a floor or on the stairs up from it."""
     on_stairs = (getattr(stair, measure) for stair in floor.stairs.values())
     return max([float(np.nanmax(getattr(floor, measure), initial=0)), *on_stairs])

@@ -1,0 +1,44 @@
+"""`evac export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evac.cli.output import note, say
+
+_LISTED = 8  # files named; a time series has thousands
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)
+
+
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
+    to: Annotated[str, typer.Option(metavar="FORMAT", help="paraview, jupedsim or csv.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write.  [default: DIR/FORMAT]")
+    ] = None,
+) -> None:
+    """Write a result for another tool."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from evac.results.export.formats import export_result
+    from evac.results.folder import open_result
+
+    result = open_result(folder)
+    if not result.summary["complete"]:
+        note("warning", ["this run was interrupted, so the export is incomplete too"])
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task("Exporting", total=result._run.rows)
+        files = export_result(result, to, out, lambda rows: progress.advance(task, rows))
+    named = [file.name for file in files if not file.name.startswith("people-")]
+    more = (
+        f" and {len(files) - len(named[:_LISTED])} more"
+        if len(files) > len(named[:_LISTED])
+        else ""
+    )
+    say(f"Wrote {', '.join(named[:_LISTED])}{more} to {files[0].parent}")
