@@ -1,0 +1,147 @@
+"""`evac view` and `evac render`."""
+
+import math
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evac.cli.output import note, say
+from evac.errors import InputError
+from evac.views.scene.look import COLOURINGS, Look
+
+if TYPE_CHECKING:
+    from evac.views.scene.subject import Subject
+
+_SIDES = range(200, 8193)  # pixels
+
+Source = Annotated[
+    Path,
+    typer.Argument(metavar="DIR", help="A result folder, or a building file.", show_default=False),
+]
+Colour = Annotated[
+    str, typer.Option("--colour", "--color", metavar="BY", help=f"{', '.join(COLOURINGS)}.")
+]
+Floor = Annotated[str | None, typer.Option(metavar="NAME", help="Show this floor alone.")]
+Spread = Annotated[
+    float, typer.Option(help="How far apart floors are drawn; 0 is their true height.")
+]
+Plan = Annotated[bool, typer.Option("--plan", help="Look straight down on one floor.")]
+Contacts = Annotated[bool, typer.Option("--contacts", help="Show the network of contact forces.")]
+Field = Annotated[bool, typer.Option("--field", help="Show the distance to the nearest exit.")]
+Size = Annotated[str | None, typer.Option(metavar="WxH", help="In pixels, like 1920x1080.")]
+Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(view)
+    app.command()(render)
+
+
+def view(
+    source: Source,
+    time: Annotated[float, typer.Option(help="Start at this many seconds.")] = 0.0,
+    speed: Annotated[float, typer.Option(help="Times faster than life.")] = 1.0,
+    colour: Colour = "speed",
+    floor: Floor = None,
+    spread: Spread = 1.0,
+    plan: Plan = False,
+    contacts: Contacts = False,
+    field: Field = False,
+    size: Size = None,
+    plugins: Plugins = None,
+) -> None:
+    """Play a result in a 3D window, or show a building."""
+    from evac.views.scene.graphics import require_graphics
+
+    look, pixels = Look(colour, floor, spread, plan, contacts, field), _pixels(size)
+    _check_speed(speed)
+    subject = _open(source, look, plugins)
+    time = subject.moment(time)
+    require_graphics(window=True)
+
+    from evac.views.scene.player import Player
+
+    Player(subject, look, time, speed, pixels).run()
+
+
+def render(
+    source: Source,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .png, .gif or .mp4 to write.")],
+    time: Annotated[
+        float | None, typer.Option(help="The second that a picture shows, or a video starts at.")
+    ] = None,
+    speed: Annotated[
+        float | None, typer.Option(help="Times faster than life.  [default: a short video]")
+    ] = None,
+    colour: Colour = "speed",
+    floor: Floor = None,
+    spread: Spread = 1.0,
+    plan: Plan = False,
+    contacts: Contacts = False,
+    field: Field = False,
+    size: Size = None,
+    plugins: Plugins = None,
+) -> None:
+    """Write a picture or a video, with no display."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from evac.views.scene.graphics import require_graphics
+
+    look, pixels = Look(colour, floor, spread, plan, contacts, field), _pixels(size)
+    suffix = out.suffix.lower()
+    if suffix not in (".png", ".gif", ".mp4"):
+        raise InputError(f"cannot tell what to write to {out}. End it in .png, .gif or .mp4")
+    _check_speed(speed)
+    subject = _open(source, look, plugins)
+    time = subject.moment(time if suffix == ".png" else time or 0.0)
+    require_graphics()
+
+    from evac.views.scene import film
+
+    if suffix == ".png":
+        film.write_picture(subject, look, time, out, pixels)
+    else:
+        times = film.video_times(subject, suffix, time, speed)
+        console = Console(stderr=True)
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+            task = progress.add_task("Drawing", total=len(times))
+            film.write_video(subject, look, times, out, pixels, lambda: progress.advance(task))
+    say(f"Wrote {out}")
+
+
+def _open(source: Path, look: Look, plugins: Path | None) -> "Subject":
+    from evac.views.scene.subject import open_subject
+
+    if not source.exists():
+        raise InputError(f"there is no {source}. Give a result folder or a building file")
+    if plugins is not None:
+        from evac.behaviours.registry import Registry
+
+        note("loaded plugin", Registry(plugins).files)
+    subject = open_subject(source)
+    look.check(subject)
+    # Seeing what could be laid out is often the quickest way to find what is wrong.
+    note("warning", map(subject.scenario.locate, subject.layout.errors))
+    if subject.recording and not subject.has_tracks:
+        note("warning", ["this run kept no tracks, so only its start can be shown"])
+    return subject
+
+
+def _check_speed(speed: float | None) -> None:
+    if speed is not None and not 0 < speed < math.inf:
+        raise InputError(f"speed is {speed:g}, but must be a number above 0")
+
+
+def _pixels(size: str | None) -> tuple[int, int] | None:
+    if size is None:
+        return None
+    sides = re.fullmatch(r"\s*(\d{1,6})\s*[xX×,]\s*(\d{1,6})\s*", size)
+    if not sides or any(int(side) not in _SIDES for side in sides.groups()):
+        raise InputError(
+            f"size is '{size}', but must be like 1920x1080, with each side from {_SIDES[0]} to "
+            f"{_SIDES[-1]} pixels"
+        )
+    return int(sides[1]), int(sides[2])

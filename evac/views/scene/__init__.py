@@ -1,0 +1,38 @@
+"""The building and its people in three dimensions."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pyvista
+
+    from evac.views.scene.subject import Source
+
+
+def scene(
+    source: "Source",
+    *,
+    time: float | None = None,
+    colour: str = "speed",
+    floor: str | None = None,
+    spread: float = 1.0,
+    plan: bool = False,
+    contacts: bool = False,
+    field: bool = False,
+    off_screen: bool | None = None,
+) -> "pyvista.Plotter":
+    """A PyVista plotter that shows a result, a result folder, a scenario or a building file.
+
+    The keyword arguments are the flags of `evac render`, and `off_screen` is PyVista's. The scene
+    is in the file's own coordinates, except that floors are raised unless `spread` is 0.
+    """
+    from evac.views.scene.graphics import require_graphics
+    from evac.views.scene.look import Look
+    from evac.views.scene.stage import Stage
+    from evac.views.scene.subject import open_subject
+
+    look = Look(colour, None if floor is None else str(floor), spread, plan, contacts, field)
+    subject = open_subject(source)
+    look.check(subject)
+    time = subject.moment(time)
+    require_graphics()
+    return Stage(subject, look, time, off_screen=off_screen).plotter

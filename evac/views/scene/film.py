@@ -1,0 +1,132 @@
+"""Writes pictures and videos, with no display."""
+
+import math
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from evac.errors import InputError
+from evac.views.scene.look import Look
+from evac.views.scene.stage import Stage, picture_size
+from evac.views.scene.subject import Subject
+from evac.views.scene.viewpoint import Viewpoint
+
+Size = tuple[int, int]
+
+FRAME_RATES = {".gif": 12.5, ".mp4": 25.0}
+
+_SHRINK = {".gif": 0.5, ".mp4": 0.8}  # from the size of a picture
+_LONGEST = {".gif": 12.0, ".mp4": 30.0}  # seconds, unless a speed is given
+_MOST_FRAMES = {".gif": 1500, ".mp4": 90_000}  # a GIF is put together in memory
+_SPEEDS = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 40, 50, 60)
+_SUPERSAMPLED = 4096  # pixels that any driver can draw in one piece
+
+
+def write_picture(
+    subject: Subject, look: Look, time: float, out: Path, size: Size | None = None
+) -> None:
+    size = size or picture_size(Viewpoint(subject).shape(look))
+    factor = 2 if 2 * max(size) <= _SUPERSAMPLED else 1
+    with _replacing(out) as scratch:
+        stage = Stage(subject, look, time, (factor * size[0], factor * size[1]))
+        if factor > 1:
+            stage.plotter.disable_anti_aliasing()
+        image = Image.fromarray(stage.plotter.screenshot()).reduce(factor)
+        stage.plotter.close()
+        image.save(scratch, "PNG")
+
+
+def video_times(subject: Subject, suffix: str, start: float, speed: float | None) -> np.ndarray:
+    """The time in the run of each frame of a video, which ends on the run's last moment."""
+    end = max(subject.require_tracks("a video").duration, start)
+    if suffix == ".mp4" and not find_spec("imageio_ffmpeg"):
+        raise InputError("MP4 needs an extra: pip install 'evac[video]'. GIF and PNG do not")
+    if speed is None:
+        least = (end - start) / _LONGEST[suffix]
+        speed = next((s for s in _SPEEDS if s >= least), 60 * math.ceil(least / 60))
+    step = speed / FRAME_RATES[suffix]
+    if (end - start) / step > _MOST_FRAMES[suffix]:
+        raise InputError(
+            f"at speed {speed:g} the video would be over the limit of {_MOST_FRAMES[suffix]:,} "
+            f"frames for {suffix}. Give a higher speed"
+        )
+    return np.r_[np.arange(start, end, step), end]
+
+
+def write_video(
+    subject: Subject,
+    look: Look,
+    times: np.ndarray,
+    out: Path,
+    size: Size | None = None,
+    after_frame: Callable[[], None] = lambda: None,
+) -> None:
+    suffix = out.suffix.lower()
+    if size is None:
+        width, height = picture_size(Viewpoint(subject).shape(look))
+        size = round(width * _SHRINK[suffix]), round(height * _SHRINK[suffix])
+    with _replacing(out) as scratch:
+        stage = Stage(subject, look, float(times[0]), size)
+
+        def frames() -> Iterator[Image.Image]:
+            stage.plotter.show(auto_close=False)
+            for time in times.tolist():
+                stage.show(time)
+                stage.plotter.render()
+                yield Image.fromarray(stage.plotter.image)
+                after_frame()
+
+        if suffix == ".gif":
+            _write_gif(frames(), scratch)
+        else:
+            _write_mp4(frames(), scratch, size)
+        stage.plotter.close()
+
+
+def _write_gif(frames: Iterator[Image.Image], file: Path) -> None:
+    # One palette stops the flicker. The first frame has every colour, in its legend.
+    first = next(frames).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    rest = (frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames)
+    first.save(file, save_all=True, append_images=rest, duration=1000 / FRAME_RATES[".gif"], loop=0)
+
+
+def _write_mp4(frames: Iterable[Image.Image], file: Path, size: Size) -> None:
+    import imageio_ffmpeg
+
+    # H.264 needs even sides.
+    writer = imageio_ffmpeg.write_frames(
+        str(file),
+        size,
+        fps=FRAME_RATES[".mp4"],
+        quality=None,
+        macro_block_size=2,
+        ffmpeg_log_level="error",
+        output_params=["-crf", "20", "-preset", "veryfast", "-movflags", "+faststart"],
+    )
+    writer.send(None)
+    try:
+        for frame in frames:
+            writer.send(frame.tobytes())
+    finally:
+        writer.close()
+
+
+@contextmanager
+def _replacing(out: Path) -> Iterator[Path]:
+    """A scratch file that becomes `out` if the block succeeds, so that no half is left behind."""
+    if out.is_dir():
+        raise InputError(f"{out} is a folder. Give the name of a file to write")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        folder = tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out.parent.absolute())
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}. Choose another place") from None
+    with folder:
+        scratch = Path(folder.name, f"picture{out.suffix.lower()}")
+        yield scratch
+        scratch.replace(out)

@@ -1,0 +1,37 @@
+"""The scene's colours. The building is muted, so that people carry the colour."""
+
+Colour = tuple[int, int, int]
+
+PAPER: Colour = (255, 255, 255)
+INK: Colour = (33, 39, 48)
+FAINT_INK: Colour = (104, 112, 124)
+RULE: Colour = (214, 218, 224)
+
+FLOOR: Colour = (240, 237, 230)
+SLAB_EDGE: Colour = (196, 192, 184)
+WALL: Colour = (246, 246, 246)
+WALL_TOP: Colour = (92, 99, 110)
+BLOCK_TOP: Colour = (190, 195, 203)
+TREAD: Colour = (216, 226, 235)
+RISER: Colour = (176, 192, 207)
+DOORWAY: Colour = (214, 196, 160)
+EXIT: Colour = (0, 135, 90)
+OUTSIDE: Colour = (200, 232, 214)
+CLOSED: Colour = (200, 30, 45)
+
+NO_VALUE: Colour = (158, 164, 173)
+CONTOUR: Colour = (58, 110, 165)
+DIRECTION: Colour = (110, 116, 126)
+
+# From Okabe and Ito's and from Paul Tol's sets, which colour-blind readers can tell apart.
+CATEGORIES: list[Colour] = [
+    (0, 114, 178),
+    (230, 159, 0),
+    (0, 158, 115),
+    (213, 94, 0),
+    (86, 180, 233),
+    (204, 121, 167),
+    (51, 34, 136),
+    (153, 153, 51),
+    (136, 34, 85),
+]

@@ -1,0 +1,201 @@
+"""Puts a subject into a plotter, and changes what is shown of it."""
+
+from functools import cache, cached_property
+
+import numpy as np
+import pyvista as pv
+
+from evac.compiled import Floats
+from evac.views.scene import cards, palette
+from evac.views.scene.colouring import Colouring, Legend, colouring
+from evac.views.scene.fabric import DOOR_HEIGHT, build_barriers, build_fabric
+from evac.views.scene.figures import Figures
+from evac.views.scene.look import Look
+from evac.views.scene.network import Network
+from evac.views.scene.overlay import MARGIN, Card, Label, Overlay, scale_for
+from evac.views.scene.recording import Recording
+from evac.views.scene.solids import Solids, paint_actor
+from evac.views.scene.subject import Subject
+from evac.views.scene.viewpoint import Viewpoint
+
+_LABEL_ROOM = 40  # points round the building, for the signs over its exits
+
+
+class Stage:
+    """The actors are named `building`, `closed`, `field`, `contacts` and `people`."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        look: Look,
+        time: float,
+        size: tuple[int, int] | None = None,
+        off_screen: bool | None = True,
+    ) -> None:
+        self.subject, self.look, self.time = subject, look, time
+        self.viewpoint = Viewpoint(subject)
+        self.footer = 0.0  # points that are kept free below the building
+        self.extra_cards: list[Card] = []
+        self.plotter = plotter = pv.Plotter(
+            off_screen=off_screen,
+            window_size=list(size or picture_size(self.viewpoint.shape(look))),
+            title=f"{subject.scenario.name} - evac",
+            lighting="none",
+        )
+        plotter.set_background(palette.PAPER)
+        plotter.add_light(pv.Light(position=(-0.5, 0.7, 1), light_type="camera light"))
+        self.overlay = Overlay(plotter.renderer)
+        self._fabric = build_fabric(subject)
+        names = "building", "closed", "field", "contacts"
+        self._actors = {name: paint_actor(plotter, name, subject.origin) for name in names}
+        self._figures = Figures(plotter, subject.origin)
+        self._colouring = cache(self._make_colouring)
+        self._events_passed = -1
+        self._framed: tuple[object, ...] = ()
+
+        self._arrange()
+        self.show(time)
+        self.frame()
+        plotter.camera_set = True
+        plotter.renderer.AddObserver("StartEvent", self._before_render)
+
+    def change(self, look: Look) -> None:
+        """Show the same time in another way. The camera follows, unless the user has moved it."""
+        before, self.look = self.look, look
+        try:
+            self._arrange()
+        except Exception:
+            self.look = before
+            raise
+        self.show(self.time)
+        if (look.floor, look.plan) != (before.floor, before.plan) or self._is_as_framed():
+            self.frame()
+
+    def show(self, time: float) -> None:
+        """Move everything that moves to where it is at this time in seconds."""
+        self.time, subject, recording = time, self.subject, self.subject.recording
+        passed = sum(event.time <= time for event in subject.scenario.events)
+        if passed != self._events_passed:
+            self._events_passed = passed
+            self._set("closed", build_barriers(subject, time))
+        column = [Card(cards.title_card, (subject.scenario.name, self._subtitle()))]
+        on_floor: list[int | None] = [None] * len(subject.floors)
+        legends = [self._field[1]] if self.look.field else []
+        if recording:
+            on_floor = self._show_people(recording)
+            column.append(
+                Card(cards.clock_card, (time, *recording.count(time), recording.result.people))
+            )
+            legends = [self._colouring(self.look.colour).legend, *legends]
+            legends += [self._network.legend] if self.look.contacts else []
+        column += [Card(cards.legend_card, (legend,)) for legend in legends]
+        self.overlay.column = column + self.extra_cards
+        self.overlay.labels = self._signs + [
+            Label(Card(cards.floor_card, (subject.floors[k], on_floor[k])), outline, above=False)
+            for k, outline in self._outlines.items()
+        ]
+
+    def frame(self) -> None:
+        """Point the camera so that all that is shown fills the space beside the cards."""
+        width, height = window = tuple(self.plotter.window_size)
+        names = [self.subject.floors[floor] for floor in self._outlines]
+        labels = max((cards.label_width(name, 13, bold=True) + 44 for name in names), default=20)
+        left, bottom = 2 * MARGIN + cards.COLUMN + labels - 10, MARGIN + self.footer
+        margins = np.array([left, bottom, -_LABEL_ROOM, -_LABEL_ROOM]) * scale_for(window)
+        box = margins + np.array([0, 0, width, height])
+        self.viewpoint.frame(self.plotter.camera, self.look, window, tuple(box))
+        self._framed = window, self._camera_state()
+
+    @property
+    def _floor(self) -> int | None:
+        return None if self.look.floor is None else self.subject.floors.index(self.look.floor)
+
+    @cached_property
+    def _field(self) -> tuple[Solids, Legend]:
+        from evac.views.scene.field import build_field  # compiled, so slow to load
+
+        return build_field(self.subject)
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network(self.subject.require_tracks("showing contacts"))
+
+    def _make_colouring(self, name: str) -> Colouring:
+        assert self.subject.recording is not None
+        return colouring(name, self.subject, self.subject.recording)
+
+    def _raised(self, z: Floats) -> Floats:
+        return self.viewpoint.raised(z, self.look)
+
+    def _set(self, name: str, solids: Solids) -> None:
+        mesh = solids.mesh(self.subject.origin, self._raised, self._floor)
+        self._actors[name].mapper.dataset = mesh
+
+    def _arrange(self) -> None:
+        """Set out everything that does not move."""
+        subject = self.subject
+        self._set("field", self._field[0] if self.look.field else Solids())
+        self._set("building", self._fabric)
+        self._events_passed = -1
+        self._actors["contacts"].visibility = self.look.contacts
+
+        signs = {}
+        exits = [t for t in subject.layout.thresholds if t.kind == "exit"]
+        for exit in sorted(exits, key=lambda exit: -exit.width):
+            if self._floor in (None, exit.left) and exit.name not in signs:
+                z = self._raised(subject.elevations[[exit.left]])[0] + DOOR_HEIGHT + 0.15
+                point = np.array([[*exit.ends.mean(axis=0), z]])
+                if self.look.plan:  # above the door would be on top of it
+                    point[0, 1] = exit.ends[:, 1].max() + 0.3
+                signs[exit.name] = Label(Card(cards.sign_card, (exit.name,)), point, above=True)
+        self._signs = list(signs.values())
+        labelled = range(len(subject.floors)) if self._floor is None else []
+        outlines = {k: self.viewpoint.outline(k, self.look) for k in labelled}
+        self._outlines = {k: o for k, o in outlines.items() if len(o) and len(outlines) > 1}
+
+    def _show_people(self, recording: Recording) -> list[int | None]:
+        """Returns how many are on each floor, or on the half of a stair that is nearer to it."""
+        subject, now = self.subject, recording.at(self.time)
+        floor = subject.storeys.floor_of(now.surface, now.position[:, 2])
+        shown = slice(None) if self._floor is None else floor == self._floor
+        id, position = now.id[shown], now.position[shown].copy()
+        position[:, 2] = self._raised(position[:, 2])
+        colours = self._colouring(self.look.colour).colours(now)[shown]
+        if self.look.contacts:
+            mesh = self._network.mesh(self.time, id, position - subject.origin)
+            self._actors["contacts"].mapper.dataset = mesh
+        self._figures.place(id, position, recording.table["radius"][id], colours)
+        inside = ~(recording.table["exit_time"][now.id] <= self.time)
+        return np.bincount(floor[inside], minlength=len(subject.floors)).tolist()
+
+    def _subtitle(self) -> str:
+        if self.look.floor is not None:
+            return f"Floor: {self.look.floor}"
+        top = self.subject.elevations.max(keepdims=True)
+        if self._raised(top)[0] > top[0]:
+            return "Floors drawn apart"
+        count = len(self.subject.floors)
+        return f"{count} floors" if count > 1 else ""
+
+    def _camera_state(self) -> tuple[object, ...]:
+        camera = self.plotter.camera
+        return camera.GetPosition(), camera.GetFocalPoint(), camera.GetParallelScale()
+
+    def _is_as_framed(self) -> bool:
+        return self._framed[1] == self._camera_state()
+
+    def _before_render(self, *_: object) -> None:
+        renderer, window = self.plotter.renderer, tuple(self.plotter.window_size)
+        if window != self._framed[0] and self._is_as_framed():
+            self.frame()
+        pixels_per_metre = window[1] / (2 * self.plotter.camera.GetParallelScale())
+        self._figures.choose_shape(pixels_per_metre, disks=self.look.contacts or self.look.plan)
+        renderer.ResetCameraClippingRange()
+        self.overlay.lay_out()
+
+
+def picture_size(shape: float) -> tuple[int, int]:
+    """Pixels for a building of this height over width, and the cards beside it."""
+    if shape > 1.4:
+        return 1300, 1800
+    return 1800, 100 * int(np.clip(round(12.5 * shape + 1.5), 9, 14))

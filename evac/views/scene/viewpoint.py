@@ -1,0 +1,108 @@
+"""Where to look from, and how far apart the floors must be for all to be seen from there."""
+
+import math
+
+import numpy as np
+import pyvista as pv
+import shapely
+
+from evac.building.surface import HEADROOM
+from evac.compiled import Floats
+from evac.views.scene.fabric import DOOR_HEIGHT, OUTER_WALL, SLAB
+from evac.views.scene.look import Look
+from evac.views.scene.subject import Subject
+
+_TURN = math.radians(24)  # from square on to the long side
+_PITCHES = np.radians(np.arange(36, 11, -2))  # above the horizon, best first
+_TALLEST = 1.3  # height over width of the picture, above which a lower pitch is tried
+_HEAD = 1.6  # metres above a floor that the next one leaves in sight
+
+
+class Viewpoint:
+    """An axonometric view: all floors are at one scale, and are seen at one angle."""
+
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+        parts: dict[str, list[shapely.Geometry]] = {name: [] for name in subject.floors}
+        for surface in subject.layout.surfaces:
+            parts[surface.floor].append(surface.polygon)
+        hulls = shapely.convex_hull([shapely.GeometryCollection(p) for p in parts.values()])
+        hulls = shapely.buffer(hulls, OUTER_WALL, join_style="mitre")
+        self._outlines = [shapely.get_coordinates(hull) for hull in hulls]
+        self._levels = np.unique(subject.elevations)
+
+        plans = [s.polygon for s in subject.layout.surfaces if s.kind == "floor"]
+        self._heading = _long_side(shapely.GeometryCollection(plans)) - _TURN
+        self._right = np.array([math.cos(self._heading), math.sin(self._heading), 0])
+        self._ahead = np.array([-math.sin(self._heading), math.cos(self._heading), 0])
+        self._depth = _deepest(shapely.GeometryCollection(plans).convex_hull, self._ahead[:2])
+        for self._pitch in _PITCHES:
+            if len(self._levels) == 1 or self.shape(Look()) <= _TALLEST:
+                break
+
+    def raised(self, z: Floats, look: Look) -> Floats:
+        """Where these heights are drawn. Stairs stretch, so that they still join the floors."""
+        if look.floor is not None:
+            return z
+        storeys = np.diff(self._levels)
+        clear = self._depth * math.tan(self._pitch) + _HEAD + SLAB
+        # A split level stays with its neighbour.
+        extra = np.where(storeys < HEADROOM, 0, np.maximum(clear - storeys, 0)) * look.spread
+        return z + np.interp(z, self._levels, np.r_[0, np.cumsum(extra)])
+
+    def outline(self, floor: int, look: Look) -> Floats:
+        """The corners of a floor's convex hull where they are drawn, shape (n, 3)."""
+        z = self.raised(self._subject.elevations[[floor]], look)
+        return np.column_stack([self._outlines[floor], np.repeat(z, len(self._outlines[floor]))])
+
+    def shape(self, look: Look) -> float:
+        """Height over width of all that is shown."""
+        width, height = np.ptp(self._corners(look) @ self._axes(look)[:2].T, axis=0)
+        return float(height / width)
+
+    def frame(
+        self, camera: pv.Camera, look: Look, window: tuple[int, int], box: tuple[float, ...]
+    ) -> None:
+        """Fill a box of the window, given as left, bottom, right and top in pixels."""
+        axes = self._axes(look)
+        seen = self._corners(look) @ axes.T
+        low, high = np.reshape(box, (2, 2))
+        metres_per_pixel = (np.ptp(seen[:, :2], axis=0) / np.maximum(high - low, 1)).max()
+        centre = (seen.min(axis=0) + seen.max(axis=0)) / 2 @ axes
+        camera.SetParallelProjection(True)
+        camera.SetFocalPoint(centre)
+        camera.SetPosition(centre + 2 * np.linalg.norm(np.ptp(seen, axis=0)) * axes[2])
+        camera.SetViewUp(axes[1] if look.plan else (0, 0, 1))
+        camera.SetParallelScale(metres_per_pixel * window[1] / 2)
+        # Shifting the window, not the camera, keeps the building as the centre of rotation.
+        camera.SetWindowCenter(*(1 - (low + high) / window))
+
+    def _axes(self, look: Look) -> Floats:
+        """Unit vectors to the right, upwards and towards the eye, as rows."""
+        if look.plan:
+            return np.eye(3)
+        pitch = self._pitch if look.floor is None else _PITCHES[0]
+        up = math.sin(pitch) * self._ahead + [0, 0, math.cos(pitch)]
+        return np.array([self._right, up, np.cross(self._right, up)])
+
+    def _corners(self, look: Look) -> Floats:
+        floors = [k for k, name in enumerate(self._subject.floors) if look.floor in (None, name)]
+        points = np.concatenate([self.outline(floor, look) for floor in floors])
+        if not len(points):  # nothing of this floor is left to walk on
+            return self._corners(Look())
+        return np.concatenate([points + np.array([0, 0, lift]) for lift in (-SLAB, DOOR_HEIGHT)])
+
+
+def _long_side(plan: shapely.Geometry) -> float:
+    """The angle to the x axis of the building's length, within a quarter turn either way."""
+    sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(plan))[:3], axis=0)
+    # A nearly square building is seen from the south, like its plan.
+    x, y = max(sides, key=lambda side: np.linalg.norm(side) + 0.2 * abs(side[0]))
+    return math.atan(y / x) if abs(x) > 1e-9 else math.pi / 2
+
+
+def _deepest(hull: shapely.Geometry, direction: Floats) -> float:
+    """The longest line in this direction within a convex shape. It passes through a corner."""
+    corners = shapely.get_coordinates(hull)[:, None]
+    lines = shapely.linestrings(corners + np.outer([-1, 1], direction) * hull.length)
+    return float(shapely.length(shapely.intersection(lines, hull)).max())
