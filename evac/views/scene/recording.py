@@ -62,7 +62,7 @@ class Recording:
             rows["id"],
             start + share * step,
             rows["surface"] if share < 0.5 else next_surface,
-            np.hypot(step[:, 0], step[:, 1]) * self.run.fps,
+            rows["speed"],
             rows["force"],
         )
 

@@ -37,7 +37,7 @@ class Subject:
 
     @cached_property
     def storeys(self) -> Storeys:
-        return Storeys(self.scenario.building, self.layout)
+        return Storeys(self)  # type: ignore[arg-type]
 
     @cached_property
     def origin(self) -> Floats:
