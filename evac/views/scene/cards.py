@@ -40,11 +40,13 @@ class _Pen:
         colour: Colour = palette.INK,
         bold: bool = False,
         anchor: str = "la",
+        room: float | None = None,
     ) -> None:
         font = _font(size * self.scale, bold)
-        room = self.image.width - (x * self.scale if anchor[0] == "l" else 0)
+        left = x * self.scale if anchor[0] == "l" else 0
+        pixels = room * self.scale if room else self.image.width - left
         place = x * self.scale, self.y * self.scale
-        self.draw.text(place, _shortened(text, font, room), colour, font, anchor)
+        self.draw.text(place, _shortened(text, font, pixels), colour, font, anchor)
 
     def box(self, x: float, width: float, height: float, colour: Colour, radius: float) -> None:
         corners = np.array([x, self.y, x + width, self.y + height]) * self.scale
@@ -121,26 +123,35 @@ def note_card(scale: float, text: str) -> Image.Image:
 
 def sign_card(scale: float, text: str) -> Image.Image:
     """White on green, like the sign over an exit."""
-    width = label_width(text, 12, bold=True) + 16
+    width = label_width(text, 12, bold=True) + 12
     pen = _Pen(scale, 21, width)
     pen.box(0, width, 21, palette.EXIT, 4)
     pen.y = 3
-    pen.write(7, text, 12, palette.PAPER, bold=True)
+    pen.write(width / 2, text, 12, palette.PAPER, bold=True, anchor="ma", room=width - 8)
+    return pen.image
+
+
+def room_card(scale: float, text: str) -> Image.Image:
+    pen = _Pen(scale, 15, label_width(text, 11) + 2)
+    pen.write(0, text, 11, palette.FAINT_INK)
     return pen.image
 
 
 def floor_card(scale: float, name: str, people: int | None) -> Image.Image:
     """A floor's name, and the people on it."""
-    name_width = label_width(name, 13, bold=True) + 2
+    x = label_width(name, 13, bold=True) + 2
     count = "" if people is None else f"{people:,}"
     # Room for three digits, so that the name stays still as people leave.
-    width = name_width + (label_width(count.rjust(3, "0"), 13) + 9 if count else 0)
-    pen = _Pen(scale, 17, name_width)
-    pen.write(0, name, bold=True)
-    whole = _Pen(scale, 17, width)
-    whole.image.paste(pen.image)
-    whole.write(width, count, colour=palette.FAINT_INK, anchor="ra")
-    return whole.image
+    pen = _Pen(scale, 16, x + (label_width(count.rjust(3, "0"), 12) + 20 if count else 0))
+    pen.write(0, name, bold=True, room=x)
+    if count:
+        pen.y = 1
+        pen.write(x + 19, count, 12, palette.FAINT_INK)
+        pen.y = 2
+        pen.box(x + 9.5, 4, 4, palette.FAINT_INK, 2)
+        pen.y = 6.5
+        pen.box(x + 8, 7, 6.5, palette.FAINT_INK, 2)
+    return pen.image
 
 
 def label_width(text: str, size: float, bold: bool = False) -> float:

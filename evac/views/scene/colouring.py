@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from evac.compiled import Floats, Ints
 from evac.views.scene import palette
@@ -24,6 +25,7 @@ class Ramp(NamedTuple):
     name: str
     start: float
     end: float
+    pale: bool = False
 
     def colours(self, share: Floats) -> Ints:
         """The colours at shares from 0 to 1 along it. NaN is grey."""
@@ -42,10 +44,19 @@ class Colouring(NamedTuple):
     legend: Legend
     colours: Callable[[Snapshot], Ints]
 
+    def paled(self) -> "Colouring":
+        """The same in tints, on which dark lines show."""
+        title, ramp, ticks, swatches = self.legend
+        ramp = ramp and ramp._replace(pale=True)
+        swatches = tuple((name, tuple(_paler(colour).tolist())) for name, colour in swatches)
+        return Colouring(
+            Legend(title, ramp, ticks, swatches), lambda now: _paler(self.colours(now))
+        )
+
 
 # Trouble is warm in all of them: slow, dense or pressed.
 _RISING, _FALLING = Ramp("plasma", 0.0, 0.82), Ramp("plasma", 0.82, 0.0)
-_ORDERED = Ramp("viridis", 0.0, 0.92)
+ORDERED = Ramp("viridis", 0.0, 0.92)
 
 
 def colouring(name: str, subject: Subject, recording: Recording) -> Colouring:
@@ -58,13 +69,14 @@ def colouring(name: str, subject: Subject, recording: Recording) -> Colouring:
 
             return _scale("Density, persons/m²", _RISING, _DENSE, Densities(subject, recording).of)
         case "force":
-            top = typical_force(recording)
+            # Most people's peak lasts an instant, so a scale up to it would show little.
+            top = max(float(np.quantile(table["max_force"], 0.75)) / 2, 1.0)
             return _scale("Contact force index, m/s", _RISING, top, lambda now: now.force)
         case "distance":
             distance = np.where(np.isfinite(table["distance"]), table["distance"], np.nan)
             top, missing = np.nanmax(distance, initial=1), np.isnan(distance).any()
             title, grey = "Initial distance to exit, m", "no way out" if missing else None
-            return _scale(title, _ORDERED, top, lambda now: distance[now.id], grey, covers=True)
+            return _scale(title, ORDERED, top, lambda now: distance[now.id], grey, covers=True)
         case "floor":
             names = [subject.floors[k] for k in np.argsort(-subject.elevations, kind="stable")]
             return _categories("Starting floor", names, table["floor"])
@@ -73,11 +85,6 @@ def colouring(name: str, subject: Subject, recording: Recording) -> Colouring:
             return _categories("Exit taken", exits, table["exit"], "did not get out")
     # Without tracks there are no speeds either.
     return _categories("Group", [group.name for group in subject.scenario.people], table["group"])
-
-
-def typical_force(recording: Recording) -> float:
-    """A force index that the hardest pressed people reach, leaving out the sharpest peaks."""
-    return max(float(np.quantile(recording.table["max_force"], 0.75)), 1.0)
 
 
 def _by_speed(recording: Recording) -> Colouring:
@@ -119,7 +126,7 @@ def _categories(title: str, names: list[str], column: np.ndarray, grey: str = ""
     names = [name for name in dict.fromkeys(names) if name in present]
     colours = palette.CATEGORIES
     if len(names) > len(colours):
-        colours = list(map(tuple, _ORDERED.colours(np.linspace(1, 0, len(names))).tolist()))
+        colours = list(map(tuple, ORDERED.colours(np.linspace(1, 0, len(names))).tolist()))
     swatches = list(zip(names, colours, strict=False))
     by_name = dict(swatches)
     by_person = np.array([by_name.get(name, palette.NO_VALUE) for name in column], np.uint8)
@@ -134,4 +141,9 @@ def _categories(title: str, names: list[str], column: np.ndarray, grey: str = ""
 @cache
 def _table(ramp: Ramp) -> Ints:
     colours = colormaps[ramp.name](np.linspace(ramp.start, ramp.end, 256), bytes=True)[:, :3]
-    return np.vstack([colours, palette.NO_VALUE]).astype(np.uint8)
+    colours = np.vstack([colours, palette.NO_VALUE]).astype(np.uint8)
+    return _paler(colours) if ramp.pale else colours
+
+
+def _paler(colours: ArrayLike) -> Ints:
+    return (255 - 0.45 * (255 - np.asarray(colours))).astype(np.uint8)

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from evac.compiled import Floats, kernel
-from evac.results.grid import Grid, cell_at, cells_within, grid_over
+from evac.results.grid import Grid, Scratch, cell_at, cells_within, grid_over, scratch_for
 from evac.results.maps import REACH
 from evac.views.scene.recording import Recording, Snapshot
 from evac.views.scene.subject import Subject
@@ -36,14 +36,13 @@ class Densities:
         density = np.where(self._is_stair[now.surface], on_storey / self._area[storey], np.nan)
         for floor in np.unique(now.surface[now.surface < self._floors]):
             rows = now.surface == floor
-            density[rows] = _around(self._grid(self._surfaces[floor].polygon), now.position[rows])
+            grid = self._grid(self._surfaces[floor].polygon)
+            density[rows] = _around(grid, now.position[rows], scratch_for(grid, REACH))
         return density
 
 
 @kernel
-def _around(grid: Grid, position: Floats) -> Floats:
-    side = int(REACH / grid.size) + 1
-    seen, found = np.zeros((side, side), np.bool_), np.empty(4 * side * side, np.int64)
+def _around(grid: Grid, position: Floats, scratch: Scratch) -> Floats:
     areas, people = grid.area.ravel(), np.zeros(grid.area.size, np.int32)
     cells = np.empty(len(position), np.int64)
     for i in range(len(position)):
@@ -54,8 +53,8 @@ def _around(grid: Grid, position: Floats) -> Floats:
     for i in range(len(position)):
         if cells[i] >= 0:
             count, area = 0, 0.0
-            for k in range(cells_within(grid, cells[i], REACH, seen, found)):
-                count += people[found[k]]
-                area += areas[found[k]]
+            for k in range(cells_within(grid, cells[i], REACH, scratch)):
+                count += people[scratch.found[k]]
+                area += areas[scratch.found[k]]
             density[i] = count / area
     return density

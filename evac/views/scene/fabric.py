@@ -9,10 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.plan import strip, walkable_area
 from evac.building.schema import Floor
-from evac.building.surface import HEADROOM, Surface, Threshold
+from evac.building.surface import HEADROOM, Threshold
 from evac.compiled import Floats
 from evac.views.scene import palette
-from evac.views.scene.solids import Height, Solids, ribbons
+from evac.views.scene.solids import LIGHT, Height, Solids, outline, ribbons, split_quads
 from evac.views.scene.subject import Subject
 
 WALL_HEIGHT = 0.9
@@ -23,7 +23,7 @@ OUTER_WALL = 0.2
 
 _RISER = 0.17  # metres
 _RAMP = 1 / 8  # slopes up to this have no steps
-_RAIL = 0.05  # metres thick
+_WAIST, _RAIL = 0.15, 0.05  # metres thick
 _DECAL = 0.015  # metres by which markings lie above the floor
 _LARGEST_SHAFT = 6.0  # m²: a hole in the plan up to this is solid, and a larger one is open
 
@@ -32,8 +32,8 @@ def build_fabric(subject: Subject) -> Solids:
     solids = Solids()
     plans: dict[tuple[object, ...], BaseGeometry] = {}
     for index, floor in enumerate(subject.scenario.building.floors):
-        key = (*map(id, (floor.walkable, floor.obstacles, floor.walls, floor.doors)),)
-        key += tuple(exit.line for exit in floor.exits)
+        drawn = floor.walkable, floor.obstacles, floor.walls, floor.doors
+        key = (*map(id, drawn), *(exit.line for exit in floor.exits))
         if key not in plans:
             plans[key] = walkable_area(floor)
         _add_floor(solids, subject, index, floor, plans[key])
@@ -57,23 +57,26 @@ def _add_floor(
     stairs = [s for s in layout.surfaces if s.stair and s.low < z + HEADROOM and s.high >= z - 1e-6]
     below = [s for s in layout.surfaces if s.stair and s.low < z and s.high > z - HEADROOM]
     outside = [s.polygon for s in layout.surfaces if s.kind == "outside" and s.floor == floor.name]
-    slab, walls, blocks = _cut(
+    slab, walls, blocks, shadows = _cut(
         shapely.union_all([plan, layout.surfaces[index].polygon]),
         shapely.union_all(floor.obstacles).intersection(shapely.union_all(floor.walkable)),
         shapely.union_all([s.between(z - HEADROOM, z + WALL_HEIGHT) for s in stairs] + outside),
         shapely.union_all([s.between(z - HEADROOM, z) for s in below]),
     )
     solids.prism(index, slab, Height(z, -SLAB), Height(z), palette.FLOOR, palette.SLAB_EDGE)
-    top = Height(z, WALL_HEIGHT)
-    solids.prism(index, walls, Height(z), top, palette.WALL_TOP, palette.WALL)
+    solids.sheet(index, shadows, Height(z, _DECAL / 2), palette.SHADOW)
+    # A dark band below the top keeps the plan legible from a low angle.
+    band, top = Height(z, WALL_HEIGHT - 0.05), Height(z, WALL_HEIGHT)
+    solids.fence(index, outline(walls), Height(z), band, palette.WALL)
+    solids.prism(index, walls, band, top, palette.WALL_TOP, palette.WALL_TOP)
     solids.sheet(index, blocks, Height(z, WALL_HEIGHT + _DECAL), palette.BLOCK_TOP)
 
 
 @lru_cache(maxsize=16)
 def _cut(
     plan: BaseGeometry, obstacles: BaseGeometry, ways: BaseGeometry, wells: BaseGeometry
-) -> tuple[BaseGeometry, BaseGeometry, BaseGeometry]:
-    """The slab, the walls, and the insides of those walls that are too thick to draw dark.
+) -> tuple[BaseGeometry, ...]:
+    """The slab, the walls, the insides of walls that are too thick to draw dark, and shadows.
 
     Whatever lies close round the walkable area is wall, except for the ways that lead off it.
     """
@@ -83,7 +86,10 @@ def _cut(
     extent = shapely.union_all([extent, *shafts])
     walls = _without_slivers(extent.difference(plan).difference(ways))
     blocks = _grown(_grown(walls, -0.4), 0.3).intersection(walls)
-    return _without_slivers(extent.difference(wells)), walls, blocks
+    slab, edges = _without_slivers(extent.difference(wells)), outline(walls)
+    cast = shapely.polygons(np.concatenate([edges, edges[:, ::-1] - 0.4 * LIGHT], axis=1))
+    shadows = shapely.union_all(cast[shapely.area(cast) > 1e-6]).intersection(slab)
+    return slab, walls, blocks, shadows
 
 
 def _grown(area: BaseGeometry, distance: float) -> BaseGeometry:
@@ -100,38 +106,34 @@ def _add_stair_part(solids: Solids, subject: Subject, index: int) -> None:
     def floor_at(level: float) -> int:
         return int(subject.storeys.floor_of(np.array([index]), np.array([level]))[0])
 
-    for area, low, high in _steps(part):
-        middle = high.of(shapely.get_coordinates(area))[:, 2].mean()
-        solids.prism(floor_at(middle), area, low, high, palette.TREAD, palette.RISER)
-    if part.bottom is not None and part.top is not None:
-        sides = np.stack([part.bottom, part.top], axis=1)
-        sides = sides[np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1) > 0.01]
-        for half, share in ((_between(sides, 0, 0.5), 0.25), (_between(sides, 0.5, 1), 0.75)):
-            floor = floor_at(part.low + share * (part.high - part.low))
-            top = Height(part.height, WALL_HEIGHT)
-            solids.fence(floor, half, Height(part.height, WALL_HEIGHT - _RAIL), top, palette.RISER)
-            solids.add(floor, ribbons(top.of(half), _RAIL), palette.WALL_TOP)
-
-
-def _steps(part: Surface) -> list[tuple[BaseGeometry, Height, Height]]:
-    """The treads of a flight, or a landing or a ramp whole, each with its underside and top."""
-    rise = part.high - part.low
-    whole = [(part.polygon, Height(part.height, -0.15), Height(part.height))]
     if part.bottom is None or part.top is None:
-        return whole
-    if rise <= _RAMP * np.linalg.norm(part.top.mean(axis=0) - part.bottom.mean(axis=0)) + 1e-9:
-        return whole
+        heights = Height(part.low, -_WAIST), Height(part.low)
+        solids.prism(floor_at(part.low), part.polygon, *heights, palette.TREAD, palette.RISER)
+        return
+    sides = np.stack([part.bottom, part.top], axis=1)
+    rise, going = part.high - part.low, np.linalg.norm(np.diff(sides.mean(axis=0), axis=0))
+    is_ramp = rise <= _RAMP * going + 1e-9
     # People's heights follow the slope, which passes through the middle of each tread.
     count = max(1, round(rise / _RISER))
-    sides = np.stack([part.bottom, part.top], axis=1)
     cuts = np.clip((np.arange(count + 2) - 0.5) / count, 0, 1)
     levels = np.linspace(part.low, part.high, count + 1)
-    steps = []
     for k, (start, end) in enumerate(pairwise(cuts)):
-        left, right = _between(sides, start, end)
-        tread = shapely.make_valid(shapely.Polygon([*left, *right[::-1]]))
-        steps.append((tread, Height(levels[max(k - 1, 0)], -0.15), Height(levels[k])))
-    return steps
+        floor, (left, right) = floor_at(levels[k]), _between(sides, start, end)
+        corners = np.array([left[0], right[0], right[1], left[1]])
+        top = Height(part.height if is_ramp else levels[k])
+        under = Height(part.height if is_ramp else levels[max(k - 1, 0)], -_WAIST)
+        solids.add(floor, top.of(split_quads(corners[None])), palette.TREAD)
+        edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+        solids.fence(floor, edges, under, top, palette.RISER)
+        if not is_ramp and k > 0:
+            solids.add(
+                floor, top._replace(lift=_DECAL).of(ribbons(edges[:1], 0.03)), palette.NOSING
+            )
+        rail = Height(part.height, WALL_HEIGHT)
+        solids.fence(
+            floor, edges[1::2], rail._replace(lift=WALL_HEIGHT - _RAIL), rail, palette.NOSING
+        )
+        solids.add(floor, ribbons(rail.of(edges[1::2]), _RAIL), palette.WALL_TOP)
 
 
 def _between(segments: Floats, start: float, end: float) -> Floats:
@@ -144,7 +146,8 @@ def _add_exit(solids: Solids, subject: Subject, exit: Threshold) -> None:
     if exit.joins:
         path = subject.layout.surfaces[exit.right].polygon.difference(strip(exit.ends, -0.2, 0))
         solids.prism(floor, path, Height(z, -SLAB), Height(z), palette.OUTSIDE, palette.OUTSIDE)
-    solids.sheet(floor, strip(exit.ends, -0.2, 0.05), Height(z, 2 * _DECAL), palette.EXIT)
+    solids.sheet(floor, strip(exit.ends, -0.2, 0), Height(z, _DECAL), palette.OUTSIDE)
+    solids.sheet(floor, strip(exit.ends, -0.03, 0.03), Height(z, 2 * _DECAL), palette.EXIT)
     # The frame stands beside the opening, which keeps its true width.
     post = 0.12 / exit.width
     for start, end in ((-post, 0), (1, 1 + post)):

@@ -14,7 +14,7 @@ from evac.navigation.patch import Patch
 from evac.navigation.raster import Size
 from evac.navigation.routes import RouteMap
 from evac.views.scene import palette
-from evac.views.scene.colouring import Legend
+from evac.views.scene.colouring import ORDERED, Legend, scale_legend
 from evac.views.scene.solids import Height, Solids, ribbons
 from evac.views.scene.subject import Subject
 
@@ -41,18 +41,19 @@ def build_field(subject: Subject) -> tuple[Solids, Legend]:
     interval = np.diff(MaxNLocator(_CONTOURS, steps=[1, 2, 5, 10]).tick_values(0, span))[0]
     stride = max(round(max(max(d.window.shape) for d, _ in floors) / _ARROWS), 3)
 
+    farthest = max((values.max() for values in known if len(values)), default=1)
+    legend, top = scale_legend(
+        f"Distance, m (contours every {interval:g})", ORDERED, farthest, True
+    )
     solids = Solids()
     for floor, (distance, direction) in enumerate(floors):
         height = Height(subject.elevations[floor], _LIFT)
-        lines = _contours(distance, cell, interval)
-        solids.add(floor, height.of(ribbons(lines, 0.05 * stride * cell)), palette.CONTOUR)
+        lines, level = _contours(distance, cell, interval)
+        colours = np.repeat(ORDERED.colours(level / top), 2, axis=0)
+        solids.add(floor, height.of(ribbons(lines, 0.065 * stride * cell)), colours)
         for triangles in _arrows(distance, direction, cell, stride):
             solids.add(floor, height._replace(lift=1.5 * _LIFT).of(triangles), palette.DIRECTION)
-    swatches = (
-        (f"contours every {interval:g} m", palette.CONTOUR),
-        ("shortest way out", palette.DIRECTION),
-    )
-    return solids, Legend("Distance to the nearest exit", swatches=swatches)
+    return solids, legend._replace(swatches=(("shortest way to an exit", palette.DIRECTION),))
 
 
 def _nearest(routes: RouteMap, surface: int) -> tuple[Patch, Floats]:
@@ -72,20 +73,23 @@ def _nearest(routes: RouteMap, surface: int) -> tuple[Patch, Floats]:
     return Patch(window, distance), direction
 
 
-def _contours(distance: Patch, cell: float, interval: float) -> Floats:
-    """Segments, shape (n, 2, 2), through the cells that have a distance at all four corners."""
+def _contours(distance: Patch, cell: float, interval: float) -> tuple[Floats, Floats]:
+    """Segments, shape (n, 2, 2), and their levels. They keep to cells with no corner in a wall."""
     window, values = distance
     known = np.isfinite(values)
     whole = known[1:, 1:] & known[1:, :-1] & known[:-1, 1:] & known[:-1, :-1]
     if not whole.any():
-        return np.empty((0, 2, 2))
+        return np.empty((0, 2, 2)), np.empty(0)
     grid = pv.ImageData(dimensions=(window.columns, window.rows, 1))
     grid.point_data["distance"] = np.where(known, values, 0).ravel()
     first = max(np.ceil(values[known].min() / interval), 1)
-    levels = np.arange(first, values[known].max() / interval + 1) * interval
-    lines = grid.extract_cells(np.flatnonzero(whole)).contour(levels, scalars="distance")
-    nodes = lines.points[lines.lines.reshape(-1, 3)[:, 1:]].astype(float).reshape(-1, 2, 3)
-    return window.points(nodes[..., 1], nodes[..., 0], cell)
+    levels = np.arange(first, values[known].max() / interval + 2) * interval
+    lines = grid.extract_cells(np.flatnonzero(whole)).contour(list(levels), scalars="distance")
+    if not lines.n_cells:
+        return np.empty((0, 2, 2)), np.empty(0)
+    ends = lines.lines.reshape(-1, 3)[:, 1:]
+    nodes = np.asarray(lines.points, float)[ends]
+    return window.points(nodes[..., 1], nodes[..., 0], cell), lines["distance"][ends[:, 0]]
 
 
 def _arrows(distance: Patch, direction: Floats, cell: float, stride: int) -> Iterator[Floats]:

@@ -4,7 +4,9 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkGlyph3DMapper
 
-from evac.compiled import Floats, Ints
+from evac.compiled import Flags, Floats, Ints
+from evac.views.scene import palette
+from evac.views.scene.solids import LIGHT
 
 HEIGHT = 1.72
 DISK_HEIGHT = 0.1
@@ -21,6 +23,7 @@ _DISK = [(1, 0), (1, 0.6 * DISK_HEIGHT), (0.8, DISK_HEIGHT), (0, DISK_HEIGHT)]
 
 # For people this many pixels tall or more: an outline, and the number of sides.
 _DETAIL = [(70, _FINE, 16), (28, _FINE, 8), (12, _COARSE, 5), (0, _PLAIN, 4)]
+_SHADOWS_FROM = 28
 
 
 class Figures:
@@ -28,38 +31,58 @@ class Figures:
 
     def __init__(self, plotter: pv.Plotter, origin: Floats) -> None:
         self._origin = origin
-        self._people = pv.PolyData()
+        self._people, self._on_floors = pv.PolyData(), pv.PolyData()
         self._shapes = [
             (pixels, _turned(outline, sides), _turned(_DISK, 2 * sides))
             for pixels, outline, sides in _DETAIL
         ]
-        self._mapper = vtkGlyph3DMapper()
-        self._mapper.SetInputData(self._people)
-        self._mapper.SetSourceData(self._shapes[0][1])
-        self._mapper.OrientOff()
-        self._mapper.SetScaleArray("size")
-        self._mapper.SetScaleModeToScaleByVectorComponents()
-        self._mapper.SetScalarModeToUsePointFieldData()
-        self._mapper.SelectColorArray("colour")
-        self._mapper.SetColorModeToDirectScalars()
-        actor = pv.Actor(mapper=self._mapper)
-        actor.position = origin
-        actor.prop.ambient, actor.prop.diffuse, actor.prop.culling = 0.42, 0.66, "back"
-        plotter.add_actor(actor, name="people", reset_camera=False, render=False, culling="back")
+        self._bodies = _instances(plotter, "people", self._people, origin)
+        self._bodies.mapper.SetSourceData(self._shapes[0][1])
+        self._bodies.mapper.SetScalarModeToUsePointFieldData()
+        self._bodies.mapper.SelectColorArray("colour")
+        self._bodies.mapper.SetColorModeToDirectScalars()
+        self._bodies.prop.ambient, self._bodies.prop.diffuse = 0.45, 0.65
 
-    def place(self, id: Ints, position: Floats, radius: Floats, colours: Ints) -> None:
-        people = self._people
-        people.SetPoints(pv.vtk_points((position - self._origin).astype(np.float32)))
+        self._shadows = _instances(plotter, "shadows", self._on_floors, origin)
+        blot = _turned([(1.2, 0.02), (0, 0.02)], 10)
+        self._shadows.mapper.SetSourceData(blot.translate([*(-0.55 * LIGHT), 0]))
+        self._shadows.prop.color, self._shadows.prop.lighting = palette.SHADOW, False
+
+    def place(
+        self, id: Ints, position: Floats, radius: Floats, colours: Ints, on_floor: Flags
+    ) -> None:
+        points = (position - self._origin).astype(np.float32)
         size = np.column_stack([radius, radius, np.ones(len(radius))]).astype(np.float32)
-        for name, values in (("id", id), ("size", size), ("colour", colours)):
-            people.GetPointData().AddArray(pv.convert_array(values, name, deep=True))
+        _fill(self._people, points, id=id, size=size, colour=colours)
+        _fill(self._on_floors, points[on_floor], size=size[on_floor])
 
     def choose_shape(self, pixels_per_metre: float, disks: bool) -> None:
         """Spend no triangles on what is too small to see."""
-        _, figure, disk = next(s for s in self._shapes if HEIGHT * pixels_per_metre >= s[0])
+        height = HEIGHT * pixels_per_metre
+        _, figure, disk = next(shape for shape in self._shapes if height >= shape[0])
         shape = disk if disks else figure
-        if self._mapper.GetSource(0) is not shape:
-            self._mapper.SetSourceData(shape)
+        if self._bodies.mapper.GetSource(0) is not shape:
+            self._bodies.mapper.SetSourceData(shape)
+        self._shadows.visibility = not disks and height >= _SHADOWS_FROM
+
+
+def _instances(plotter: pv.Plotter, name: str, points: pv.PolyData, origin: Floats) -> pv.Actor:
+    """An actor that draws its mapper's source at each point, scaled by the array `size`."""
+    mapper = vtkGlyph3DMapper()
+    mapper.SetInputData(points)
+    mapper.OrientOff()
+    mapper.SetScaleArray("size")
+    mapper.SetScaleModeToScaleByVectorComponents()
+    actor = pv.Actor(mapper=mapper)
+    actor.position = origin
+    plotter.add_actor(actor, name=name, reset_camera=False, render=False, culling="back")
+    return actor
+
+
+def _fill(cloud: pv.PolyData, points: Floats, **arrays: np.ndarray) -> None:
+    cloud.SetPoints(pv.vtk_points(points))
+    for name, values in arrays.items():
+        cloud.GetPointData().AddArray(pv.convert_array(values, name, deep=True))
 
 
 def _turned(outline: list[tuple[float, float]], sides: int) -> pv.PolyData:

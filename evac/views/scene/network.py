@@ -4,13 +4,13 @@ import numpy as np
 import pyvista as pv
 
 from evac.compiled import Floats, Ints
-from evac.views.scene.colouring import Ramp, scale_legend, typical_force
+from evac.views.scene.colouring import Ramp, scale_legend
 from evac.views.scene.figures import DISK_HEIGHT
 from evac.views.scene.recording import Recording
 from evac.views.scene.solids import painted, ribbons
 
-_RAMP = Ramp("Greys", 0.35, 1.0)
-_WIDTHS = 0.015, 0.17  # metres, for no force and for the top of the scale
+_RAMP = Ramp("Greys", 0.55, 1.0)
+_WIDTHS = 0.012, 0.15  # metres, for no force and for the top of the scale
 
 
 class Network:
@@ -18,8 +18,9 @@ class Network:
 
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
-        # The force on a person is the sum over their contacts, of which about three bear load.
-        top = typical_force(recording) / 3
+        times = np.linspace(0, recording.duration, 12)
+        forces = np.concatenate([recording.contacts(time)["force"] for time in times])
+        top = max(float(np.quantile(forces, 0.985)) if len(forces) else 0, 0.1)
         self.legend, self._top = scale_legend("Force index of a contact, m/s", _RAMP, top)
 
     def mesh(self, time: float, id: Ints, position: Floats) -> pv.PolyData:

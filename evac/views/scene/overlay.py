@@ -6,10 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyvista as pv
 from PIL import Image
-from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper
+from vtkmodules.vtkRenderingCore import vtkActor2D, vtkImageMapper, vtkPolyDataMapper2D
 
 from evac.compiled import Floats
+from evac.views.scene import palette
 from evac.views.scene.cards import COLUMN
+from evac.views.scene.labels import Anchor, Placer
+from evac.views.scene.solids import ribbons
 
 MARGIN = 26
 """Points between the cards and the edge of the window."""
@@ -18,18 +21,11 @@ _GAP = 24  # points between the cards of the column
 
 
 class Card(NamedTuple):
-    """A function of `cards`, and its arguments after the scale. Equal cards are drawn once."""
+    """A function of `cards`, and its arguments after the scale. It is drawn only when it is new."""
 
     draw: Callable[..., Image.Image]
     arguments: tuple[Any, ...]
-
-
-class Label(NamedTuple):
-    """A card above a point of the scene, or else to the left of all of some points."""
-
-    card: Card
-    points: Floats  # (n, 3)
-    above: bool
+    copy: int = 0  # tells apart equal cards that are shown at once
 
 
 def scale_for(window: tuple[int, int]) -> float:
@@ -42,8 +38,16 @@ class Overlay:
         self._renderer = renderer
         self._actors: dict[tuple[Card, float], vtkActor2D] = {}
         self._spare: list[vtkActor2D] = []
+        self._placed_for: tuple[object, ...] = ()
+        self._places: list[Floats | None] = []
+        self._leaders = vtkActor2D()
+        self._leaders.SetMapper(vtkPolyDataMapper2D())
+        self._leaders.GetProperty().SetColor(np.divide(palette.EXIT, 255))
+        renderer.AddViewProp(self._leaders)
         self.column: list[Card] = []
-        self.labels: list[Label] = []
+        self.labels: list[tuple[Card, Anchor]] = []
+        self.bulk: list[Floats] = []  # points round each floor, which signs keep clear of
+        self.footer = 0.0  # points that are kept free at the bottom
         self.pinned: list[tuple[Card, float, float]] = []  # from the lower left, in points
 
     def lay_out(self) -> None:
@@ -63,26 +67,40 @@ class Overlay:
         for card, x, y in self.pinned:
             self._actor(card, scale)[0].SetPosition(round(x * scale), round(y * scale))
 
-        taken = np.array([[0, top, (MARGIN + COLUMN) * scale, height]])
+        self._place_labels(width, height, scale)
+
+    def _place_labels(self, width: int, height: int, scale: float) -> None:
         camera = self._renderer.GetActiveCamera()
         matrix = camera.GetCompositeProjectionTransformMatrix(width / max(height, 1), -1, 1)
-        projection = pv.array_from_vtkmatrix(matrix)
-        for card, points, above in self.labels:
-            actor, size = self._actor(card, scale)
+        projection = pv.array_from_vtkmatrix(matrix)[[0, 1, 3]]
+
+        def to_pixels(points: Floats) -> Floats:
             seen = points @ projection[:, :3].T + projection[:, 3]
-            pixels = (seen[:, :2] / seen[:, 3:] + 1) / 2 * (width, height)
-            offset = (-size[0] / 2, 5 * scale) if above else (-size[0] - 10 * scale, -size[1] / 2)
-            low = np.rint(pixels[pixels[:, 0].argmin()] + offset)
-            covers = ((low < taken[:, 2:]) & (low + size > taken[:, :2])).all(axis=1).any()
-            actor.SetVisibility(bool(not covers and (seen[:, 3] > 0).all()))
-            if actor.GetVisibility():
-                actor.SetPosition(*low)
-                taken = np.vstack([taken, [*low, *(low + size)]])
+            return (seen[:, :2] / seen[:, 2:].clip(1e-9) + 1) / 2 * (width, height)
+
+        labels = [(*self._actor(card, scale), anchor) for card, anchor in self.labels]
+        wanted = [(size, anchor.points.tobytes()) for _, size, anchor in labels]
+        if (state := (width, height, projection.tobytes(), *wanted)) != self._placed_for:
+            free = np.array([(MARGIN + COLUMN + 6) * scale, self.footer * scale, width, height])
+            placer = Placer(to_pixels, free, self.bulk, 8 * scale)
+            self._places = [placer.place(anchor, np.array(size)) for _, size, anchor in labels]
+            self._placed_for = state
+            self._draw_leaders(np.reshape(placer.leaders, (-1, 2, 2)), 1.2 * scale)
+        for (actor, *_), place in zip(labels, self._places, strict=True):
+            actor.SetVisibility(place is not None)
+            if place is not None:
+                actor.SetPosition(*place)
+
+    def _draw_leaders(self, segments: Floats, width: float) -> None:
+        corners = np.pad(ribbons(segments, width).reshape(-1, 2), ((0, 0), (0, 1)))
+        faces = np.arange(len(corners)).reshape(-1, 3)
+        mesh = pv.PolyData.from_regular_faces(corners, faces) if len(faces) else pv.PolyData()
+        self._leaders.GetMapper().SetInputData(mesh)
 
     def _actor(self, card: Card, scale: float) -> tuple[vtkActor2D, tuple[int, int]]:
         if (card, scale) not in self._actors:
             actor = self._spare.pop() if self._spare else self._new_actor()
-            actor.GetMapper().SetInputData(as_vtk_image(card.draw(scale, *card.arguments)))
+            actor.GetMapper().SetInputData(_as_vtk_image(card.draw(scale, *card.arguments)))
             actor.SetVisibility(True)
             self._actors[card, scale] = actor
         actor = self._actors[card, scale]
@@ -97,7 +115,7 @@ class Overlay:
         return actor
 
 
-def as_vtk_image(image: Image.Image) -> pv.ImageData:
+def _as_vtk_image(image: Image.Image) -> pv.ImageData:
     grid = pv.ImageData(dimensions=(*image.size, 1))
     pixels = np.asarray(image)[::-1].reshape(-1, 4)
     grid.GetPointData().SetScalars(pv.convert_array(pixels, deep=True))

@@ -178,7 +178,7 @@ class Player:
             part.SetColor(np.divide(palette.EXIT, 255))
         for end in (shape.GetPoint1Coordinate(), shape.GetPoint2Coordinate()):
             end.SetCoordinateSystemToDisplay()
-        self.stage.footer = _SLIDER_Y + 10
+        self.stage.overlay.footer = _SLIDER_Y + 10
         self.stage.frame()
         return shape
 

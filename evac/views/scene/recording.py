@@ -12,8 +12,6 @@ from evac.errors import InputError
 from evac.results.result import Result
 from evac.results.stored import StoredRun
 
-_TELLING_SHARE = 0.15  # out by then: the queues have formed, and few floors are empty
-
 
 class Snapshot(NamedTuple):
     """The people who can be seen at one time."""
@@ -43,7 +41,9 @@ class Recording:
             return 0.0
         if not len(self._exit_times):
             return self.duration
-        return float(math.floor(np.quantile(self._exit_times, _TELLING_SHARE)))
+        # Most have set off and queues have formed, but few floors are empty.
+        early, late = np.quantile(self._exit_times, [0.05, 0.3])
+        return float(math.floor(np.quantile(self.table["premovement"], 0.85).clip(early, late)))
 
     def count(self, time: float) -> tuple[int, int]:
         """How many are inside, and how many are out."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyvista as pv
@@ -13,13 +13,14 @@ from evac.building.plan import boundary_segments
 from evac.compiled import Floats, Ints
 from evac.views.scene.palette import Colour
 
-_LIGHT = np.array([-0.94, -0.34])  # the direction in plan towards it
+LIGHT = np.array([-0.8, -0.6])
+"""The direction in plan towards the light."""
 
 
 class Height(NamedTuple):
     """`level` is a height in the building, which moves with the floors; `lift` is added after."""
 
-    level: float | Callable[[Floats], Floats]
+    level: float | Callable[[Any], Floats]
     lift: float = 0.0
 
     def of(self, points: Floats) -> Floats:
@@ -34,11 +35,11 @@ class Solids:
     """Coloured triangles, each belonging to a floor. Shading is painted on, and needs no light."""
 
     def __init__(self) -> None:
-        self._corners = [np.empty((0, 3, 4))]
+        self._corners: list[Floats] = [np.empty((0, 3, 4))]
         self._colours = [np.empty((0, 3), np.uint8)]
         self._floors = [np.empty(0, int)]
 
-    def add(self, floor: int, corners: Floats, colour: Colour | Floats) -> None:
+    def add(self, floor: int, corners: Floats, colour: Colour | Floats | Ints) -> None:
         """Takes triangles of shape (n, 3, 4), as `Height.of` makes them."""
         self._corners.append(corners)
         self._colours.append(np.broadcast_to(colour, (len(corners), 3)).astype(np.uint8))
@@ -50,8 +51,8 @@ class Solids:
     def fence(self, floor: int, edges: Floats, low: Height, high: Height, colour: Colour) -> None:
         """Upright faces along segments of shape (n, 2, 2), lit on their right."""
         along = edges[:, 1] - edges[:, 0]
-        outward = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
-        shaded = np.outer(0.8 + 0.16 * outward @ _LIGHT, colour)
+        outward = along[:, ::-1] * [1, -1] / np.hypot(*along.T).clip(1e-9)[:, None]
+        shaded = np.outer(0.83 + 0.15 * outward @ LIGHT, colour)
         quads = np.concatenate([low.of(edges), high.of(edges[:, ::-1])], axis=1)
         self.add(floor, split_quads(quads), np.repeat(shaded, 2, axis=0))
 
@@ -59,14 +60,20 @@ class Solids:
         self, floor: int, area: BaseGeometry, low: Height, high: Height, top: Colour, side: Colour
     ) -> None:
         self.sheet(floor, area, high, top)
-        self.fence(floor, _outline(area), low, high, side)
+        self.fence(floor, outline(area), low, high, side)
 
     def mesh(
-        self, origin: Floats, raised: Callable[[Floats], Floats], floor: int | None
+        self, origin: Floats, raised: Callable[[Floats], Floats], floor: int | None, cut: float
     ) -> pv.PolyData:
-        """One floor's triangles or all, measured from an origin, with their levels raised."""
-        chosen = slice(None) if floor is None else np.concatenate(self._floors) == floor
-        points = np.concatenate(self._corners)[chosen].reshape(-1, 4)
+        """One floor's triangles or all, measured from an origin, with their levels raised.
+
+        Those that reach a lift of more than `cut` metres are left out.
+        """
+        corners = np.concatenate(self._corners)
+        chosen = corners[:, :, 3].max(axis=1) <= cut
+        if floor is not None:
+            chosen &= np.concatenate(self._floors) == floor
+        points = corners[chosen].reshape(-1, 4)
         points[:, 2] = raised(points[:, 2]) + points[:, 3]
         return painted(points[:, :3] - origin, np.concatenate(self._colours)[chosen])
 
@@ -118,6 +125,6 @@ def _triangles(area: BaseGeometry) -> Floats:
 
 
 @lru_cache(maxsize=512)
-def _outline(area: BaseGeometry) -> Floats:
+def outline(area: BaseGeometry) -> Floats:
     """The edges of an area, each with the outside on its right."""
     return boundary_segments(shapely.orient_polygons(_polygons(area)))

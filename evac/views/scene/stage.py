@@ -1,28 +1,30 @@
 """Puts a subject into a plotter, and changes what is shown of it."""
 
+from collections.abc import Iterator
 from functools import cache, cached_property
 
 import numpy as np
 import pyvista as pv
+import shapely
 
+from evac.building.schema import Floor
 from evac.compiled import Floats
 from evac.views.scene import cards, palette
 from evac.views.scene.colouring import Colouring, Legend, colouring
 from evac.views.scene.fabric import DOOR_HEIGHT, build_barriers, build_fabric
 from evac.views.scene.figures import Figures
+from evac.views.scene.labels import Anchor
 from evac.views.scene.look import Look
 from evac.views.scene.network import Network
-from evac.views.scene.overlay import MARGIN, Card, Label, Overlay, scale_for
+from evac.views.scene.overlay import MARGIN, Card, Overlay, scale_for
 from evac.views.scene.recording import Recording
 from evac.views.scene.solids import Solids, paint_actor
 from evac.views.scene.subject import Subject
 from evac.views.scene.viewpoint import Viewpoint
 
-_LABEL_ROOM = 40  # points round the building, for the signs over its exits
-
 
 class Stage:
-    """The actors are named `building`, `closed`, `field`, `contacts` and `people`."""
+    """The actors are named `building`, `closed`, `field`, `contacts`, `people` and `shadows`."""
 
     def __init__(
         self,
@@ -34,7 +36,6 @@ class Stage:
     ) -> None:
         self.subject, self.look, self.time = subject, look, time
         self.viewpoint = Viewpoint(subject)
-        self.footer = 0.0  # points that are kept free below the building
         self.extra_cards: list[Card] = []
         self.plotter = plotter = pv.Plotter(
             off_screen=off_screen,
@@ -86,22 +87,26 @@ class Stage:
             column.append(
                 Card(cards.clock_card, (time, *recording.count(time), recording.result.people))
             )
-            legends = [self._colouring(self.look.colour).legend, *legends]
+            legends = [self._colouring(self.look.colour, self.look.contacts).legend, *legends]
             legends += [self._network.legend] if self.look.contacts else []
         column += [Card(cards.legend_card, (legend,)) for legend in legends]
         self.overlay.column = column + self.extra_cards
-        self.overlay.labels = self._signs + [
-            Label(Card(cards.floor_card, (subject.floors[k], on_floor[k])), outline, above=False)
+        self.overlay.labels = [
+            (Card(cards.floor_card, (subject.floors[k], on_floor[k]), k), Anchor("floor", outline))
             for k, outline in self._outlines.items()
-        ]
+        ] + self._names
 
     def frame(self) -> None:
         """Point the camera so that all that is shown fills the space beside the cards."""
         width, height = window = tuple(self.plotter.window_size)
         names = [self.subject.floors[floor] for floor in self._outlines]
-        labels = max((cards.label_width(name, 13, bold=True) + 44 for name in names), default=20)
-        left, bottom = 2 * MARGIN + cards.COLUMN + labels - 10, MARGIN + self.footer
-        margins = np.array([left, bottom, -_LABEL_ROOM, -_LABEL_ROOM]) * scale_for(window)
+        labels = max((cards.label_width(name, 13, bold=True) + 54 for name in names), default=20)
+        left, bottom = 2 * MARGIN + cards.COLUMN + labels - 10, MARGIN + self.overlay.footer
+        signs = [
+            cards.label_width(card.arguments[0], 12, bold=True) for card, _ in self._name_exits()
+        ]
+        right = np.clip(max(signs, default=0) + 30, MARGIN, 110)
+        margins = np.array([left, bottom + 16, -right, -MARGIN - 16]) * scale_for(window)
         box = margins + np.array([0, 0, width, height])
         self.viewpoint.frame(self.plotter.camera, self.look, window, tuple(box))
         self._framed = window, self._camera_state()
@@ -120,15 +125,18 @@ class Stage:
     def _network(self) -> Network:
         return Network(self.subject.require_tracks("showing contacts"))
 
-    def _make_colouring(self, name: str) -> Colouring:
+    def _make_colouring(self, name: str, pale: bool) -> Colouring:
         assert self.subject.recording is not None
+        if pale:
+            return self._colouring(name, False).paled()
         return colouring(name, self.subject, self.subject.recording)
 
     def _raised(self, z: Floats) -> Floats:
         return self.viewpoint.raised(z, self.look)
 
     def _set(self, name: str, solids: Solids) -> None:
-        mesh = solids.mesh(self.subject.origin, self._raised, self._floor)
+        cut = DOOR_HEIGHT if self.look.plan else np.inf  # a lintel would hide its exit
+        mesh = solids.mesh(self.subject.origin, self._raised, self._floor, cut)
         self._actors[name].mapper.dataset = mesh
 
     def _arrange(self) -> None:
@@ -139,19 +147,34 @@ class Stage:
         self._events_passed = -1
         self._actors["contacts"].visibility = self.look.contacts
 
-        signs = {}
-        exits = [t for t in subject.layout.thresholds if t.kind == "exit"]
-        for exit in sorted(exits, key=lambda exit: -exit.width):
-            if self._floor in (None, exit.left) and exit.name not in signs:
-                z = self._raised(subject.elevations[[exit.left]])[0] + DOOR_HEIGHT + 0.15
-                point = np.array([[*exit.ends.mean(axis=0), z]])
-                if self.look.plan:  # above the door would be on top of it
-                    point[0, 1] = exit.ends[:, 1].max() + 0.3
-                signs[exit.name] = Label(Card(cards.sign_card, (exit.name,)), point, above=True)
-        self._signs = list(signs.values())
+        self._names = list(self._name_exits())
+        if self._floor is not None or len(subject.floors) == 1:
+            self._names += self._name_rooms(subject.scenario.building.floors[self._floor or 0])
+        self.overlay.bulk = self.viewpoint.bulk(self.look)
         labelled = range(len(subject.floors)) if self._floor is None else []
         outlines = {k: self.viewpoint.outline(k, self.look) for k in labelled}
         self._outlines = {k: o for k, o in outlines.items() if len(o) and len(outlines) > 1}
+
+    def _name_exits(self) -> Iterator[tuple[Card, Anchor]]:
+        """A sign for each exit that is shown, at its widest opening."""
+        exits = [t for t in self.subject.layout.thresholds if t.kind == "exit"]
+        widest = {exit.name: exit for exit in sorted(exits, key=lambda exit: exit.width)}
+        for name, exit in reversed(widest.items()):
+            if self._floor in (None, exit.left):
+                z = self._raised(self.subject.elevations[[exit.left]])[0]
+                point = shapely.LineString(exit.ends).centroid
+                if exit.joins:
+                    point = self.subject.layout.surfaces[exit.right].polygon.centroid
+                yield (
+                    Card(cards.sign_card, (name,)),
+                    Anchor("exit", np.array([[point.x, point.y, z]])),
+                )
+
+    def _name_rooms(self, floor: Floor) -> Iterator[tuple[Card, Anchor]]:
+        for k, room in enumerate(sorted(floor.rooms, key=lambda room: -room.area.area)):
+            point = room.area.representative_point()
+            anchor = Anchor("room", np.array([[point.x, point.y, floor.elevation]]))
+            yield Card(cards.room_card, (room.name,), k), anchor
 
     def _show_people(self, recording: Recording) -> list[int | None]:
         """Returns how many are on each floor, or on the half of a stair that is nearer to it."""
@@ -160,11 +183,12 @@ class Stage:
         shown = slice(None) if self._floor is None else floor == self._floor
         id, position = now.id[shown], now.position[shown].copy()
         position[:, 2] = self._raised(position[:, 2])
-        colours = self._colouring(self.look.colour).colours(now)[shown]
+        colours = self._colouring(self.look.colour, self.look.contacts).colours(now)[shown]
         if self.look.contacts:
             mesh = self._network.mesh(self.time, id, position - subject.origin)
             self._actors["contacts"].mapper.dataset = mesh
-        self._figures.place(id, position, recording.table["radius"][id], colours)
+        on_floor = now.surface[shown] < len(subject.floors)
+        self._figures.place(id, position, recording.table["radius"][id], colours, on_floor)
         inside = ~(recording.table["exit_time"][now.id] <= self.time)
         return np.bincount(floor[inside], minlength=len(subject.floors)).tolist()
 
@@ -197,5 +221,5 @@ class Stage:
 def picture_size(shape: float) -> tuple[int, int]:
     """Pixels for a building of this height over width, and the cards beside it."""
     if shape > 1.4:
-        return 1300, 1800
+        return 1100, 1800
     return 1800, 100 * int(np.clip(round(12.5 * shape + 1.5), 9, 14))

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-import evac
 from evac.building.layout import Layout, lay_out
 from evac.building.schema import Scenario
 from evac.compiled import Floats
 from evac.errors import InputError
+from evac.importers.loading import load
 from evac.results.folder import open_result
 from evac.results.result import Result
 from evac.results.storeys import Storeys
@@ -37,7 +37,7 @@ class Subject:
 
     @cached_property
     def storeys(self) -> Storeys:
-        return Storeys(self)  # type: ignore[arg-type]
+        return Storeys(self.scenario.building, self.layout)
 
     @cached_property
     def origin(self) -> Floats:
@@ -73,7 +73,7 @@ class Subject:
 
 def open_subject(source: Source) -> Subject:
     if isinstance(source, str | PathLike):
-        source = open_result(source) if Path(source).is_dir() else evac.load(source)
+        source = open_result(source) if Path(source).is_dir() else load(source)
     if isinstance(source, Result):
         recording = Recording(source)
         return Subject(recording.run.scenario, recording.run.layout, recording)

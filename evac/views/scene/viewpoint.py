@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pyvista as pv
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from evac.building.surface import HEADROOM
 from evac.compiled import Floats
-from evac.views.scene.fabric import DOOR_HEIGHT, OUTER_WALL, SLAB
+from evac.views.scene.fabric import OUTER_WALL, SLAB
 from evac.views.scene.look import Look
 from evac.views.scene.subject import Subject
 
@@ -23,7 +24,7 @@ class Viewpoint:
 
     def __init__(self, subject: Subject) -> None:
         self._subject = subject
-        parts: dict[str, list[shapely.Geometry]] = {name: [] for name in subject.floors}
+        parts: dict[str, list[BaseGeometry]] = {name: [] for name in subject.floors}
         for surface in subject.layout.surfaces:
             parts[surface.floor].append(surface.polygon)
         hulls = shapely.convex_hull([shapely.GeometryCollection(p) for p in parts.values()])
@@ -54,6 +55,13 @@ class Viewpoint:
         """The corners of a floor's convex hull where they are drawn, shape (n, 3)."""
         z = self.raised(self._subject.elevations[[floor]], look)
         return np.column_stack([self._outlines[floor], np.repeat(z, len(self._outlines[floor]))])
+
+    def bulk(self, look: Look) -> list[Floats]:
+        """For each floor that is shown, points round it and the people on it."""
+        floors = [k for k, name in enumerate(self._subject.floors) if look.floor in (None, name)]
+        outlines = [outline for k in floors if len(outline := self.outline(k, look))]
+        lifts = np.array([[0, 0, -SLAB], [0, 0, _HEAD]])
+        return [(outline[:, None] + lifts).reshape(-1, 3) for outline in outlines]
 
     def shape(self, look: Look) -> float:
         """Height over width of all that is shown."""
@@ -86,14 +94,11 @@ class Viewpoint:
         return np.array([self._right, up, np.cross(self._right, up)])
 
     def _corners(self, look: Look) -> Floats:
-        floors = [k for k, name in enumerate(self._subject.floors) if look.floor in (None, name)]
-        points = np.concatenate([self.outline(floor, look) for floor in floors])
-        if not len(points):  # nothing of this floor is left to walk on
-            return self._corners(Look())
-        return np.concatenate([points + np.array([0, 0, lift]) for lift in (-SLAB, DOOR_HEIGHT)])
+        # Nothing may be left of the one floor that is shown.
+        return np.concatenate(self.bulk(look) or self.bulk(Look()))
 
 
-def _long_side(plan: shapely.Geometry) -> float:
+def _long_side(plan: BaseGeometry) -> float:
     """The angle to the x axis of the building's length, within a quarter turn either way."""
     sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(plan))[:3], axis=0)
     # A nearly square building is seen from the south, like its plan.
@@ -101,7 +106,7 @@ def _long_side(plan: shapely.Geometry) -> float:
     return math.atan(y / x) if abs(x) > 1e-9 else math.pi / 2
 
 
-def _deepest(hull: shapely.Geometry, direction: Floats) -> float:
+def _deepest(hull: BaseGeometry, direction: Floats) -> float:
     """The longest line in this direction within a convex shape. It passes through a corner."""
     corners = shapely.get_coordinates(hull)[:, None]
     lines = shapely.linestrings(corners + np.outer([-1, 1], direction) * hull.length)
