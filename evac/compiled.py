@@ -13,8 +13,10 @@ import numpy as np
 import platformdirs
 from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+"""The width of the numbers varies, so these two tell the reader and not the type checker."""
+
 Flags = NDArray[np.bool_]
 
 Function = TypeVar("Function", bound=Callable[..., Any])

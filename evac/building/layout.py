@@ -14,6 +14,7 @@ from evac.building.plan import (
     close_gaps,
     ends,
     left_normal,
+    plan_key,
     stretches,
     strip,
     subtract,
@@ -50,8 +51,7 @@ def lay_out(building: Building) -> Layout:
     runs = _runs(building, layout)
     plans: dict[tuple[object, ...], BaseGeometry] = {}
     for index, floor in enumerate(building.floors):
-        key = (*map(id, (floor.walkable, floor.obstacles, floor.walls, floor.doors)),)
-        key += tuple(exit.line for exit in floor.exits)
+        key = plan_key(floor)
         if key not in plans:
             plans[key] = _open_to_exits(walkable_area(floor), floor)
         area = _make_room_for_stairs(plans[key], floor, runs)

@@ -25,6 +25,12 @@ def walkable_area(floor: Floor) -> BaseGeometry:
     return subtract(area, [*floor.obstacles, *walls])
 
 
+def plan_key(floor: Floor) -> tuple[object, ...]:
+    """Equal for floors that `like` gave one plan and that have the same exits."""
+    drawn = floor.walkable, floor.obstacles, floor.walls, floor.doors
+    return (*map(id, drawn), *(exit.line for exit in floor.exits))
+
+
 def close_gaps(area: BaseGeometry) -> BaseGeometry:
     """Fill cracks up to JOIN wide."""
     return _offset(_offset(area, 0.55 * JOIN), -0.55 * JOIN)
@@ -63,6 +69,11 @@ def segments_of(lines: NDArray[np.object_]) -> NDArray[np.float64]:
     points, line = shapely.get_coordinates(lines, return_index=True)
     keep = (line[:-1] == line[1:]) & (points[:-1] != points[1:]).any(axis=1)
     return np.stack([points[:-1], points[1:]], axis=1)[keep]
+
+
+def as_lines(segments: NDArray[np.float64]) -> NDArray[np.object_]:
+    """A LineString for each segment of an array of shape (n, 2, 2)."""
+    return np.asarray(shapely.linestrings(segments))
 
 
 def stretches(

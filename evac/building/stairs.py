@@ -46,11 +46,11 @@ def build_run(stair: str, span: Span, lower: Floor, upper: Floor, place: Place) 
     unused = list(span.landings)
     for number, (below, above) in enumerate(pairwise(flights), start=1):
         if not _ends_at(below, above.polygon) or not _starts_at(above, below.polygon):
-            shapes, polygon = _landing(span.landings, below, above)
+            shapes, area = _landing(span.landings, below, above)
             unused = [shape for shape in unused if not any(shape.equals(s) for s in shapes)]
             name, at = f"{prefix}/landing {number}", (*place, "landings")
             surfaces.append(
-                Surface(name, "landing", lower.name, polygon, at, above.low, above.low, stair)
+                Surface(name, "landing", lower.name, area, at, above.low, above.low, stair)
             )
         surfaces.append(above)
 

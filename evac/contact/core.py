@@ -53,7 +53,7 @@ class Solution:
 class _Memory(NamedTuple):
     """Forces by contact identity, kept with the lower id of each pair."""
 
-    count: Ints  # (ids,)
+    entries: Ints  # (ids,)
     partner: Ints  # (ids, 8) an id, or -1 - wall
     force: Floats  # (ids, 8)
 
@@ -152,7 +152,7 @@ def _identity(id: Ints, rows: Constraints, wall: Ints, k: int) -> tuple[int, int
 def _recall(memory: _Memory, id: Ints, rows: Constraints, wall: Ints, forces: Floats) -> None:
     for k in range(len(wall)):
         owner, partner = _identity(id, rows, wall, k)
-        for entry in range(memory.count[owner]):
+        for entry in range(memory.entries[owner]):
             if memory.partner[owner, entry] == partner:
                 forces[k] = memory.force[owner, entry]
 
@@ -160,14 +160,14 @@ def _recall(memory: _Memory, id: Ints, rows: Constraints, wall: Ints, forces: Fl
 @loop
 def _remember(memory: _Memory, id: Ints, rows: Constraints, wall: Ints, forces: Floats) -> None:
     for i in range(len(id)):
-        memory.count[id[i]] = 0
+        memory.entries[id[i]] = 0
     for k in range(len(wall)):
         if forces[k] > 0:
             owner, partner = _identity(id, rows, wall, k)
-            entry = memory.count[owner]
+            entry = memory.entries[owner]
             if entry < memory.partner.shape[1]:
                 memory.partner[owner, entry], memory.force[owner, entry] = partner, forces[k]
-                memory.count[owner] += 1
+                memory.entries[owner] += 1
 
 
 @loop

@@ -43,7 +43,7 @@ class Amended:
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.floors = [
+        self.floors: list[dict[str, Any]] = [
             floor | {key: values.listed(floor[key]) for key in (*_SHAPES, *_NAMED) if key in floor}
             for floor in draft.floors
         ]
@@ -171,6 +171,7 @@ def _discard(items: list[Any], item: Any) -> None:
 def _block(floor: dict[str, Any], key: str, item: dict[str, Any]) -> None:
     """Wall a door up, or take a room off the floor along with the doors that then lead nowhere."""
     _discard(floor[key], item)
+    solid: BaseGeometry
     if key == "doors":
         solid = shapes.segment(item["line"]).buffer(0.02, cap_style="square")
     else:

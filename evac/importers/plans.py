@@ -53,7 +53,7 @@ def read_plans(paths: Iterable[str | PathLike[str]], **options: Any) -> Draft:
 
 
 def _read_model(files: list[Path], options: Options) -> Draft:
-    from evac.importers.ifc import read_ifc
+    from evac.importers.ifc.reader import read_ifc
 
     if len(files) > 1:
         raise InputError("an IFC model holds the whole building. Give it alone")

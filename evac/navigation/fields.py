@@ -51,7 +51,8 @@ class Field(NamedTuple):
 def field_to_exit(leg: Leg, zone: Patch, cell: float, known: dict[bytes, Marched]) -> Field:
     assert leg.aim is not None
     window = leg.nodes.window
-    points = window.points(*np.indices(window.shape), cell) - leg.aim[0]
+    rows, columns = np.indices(window.shape)
+    points = window.points(rows, columns, cell) - leg.aim[0]
     along = leg.aim[1] - leg.aim[0]
     share = (points @ along / (along @ along)).clip(0, 1)
     distance = np.linalg.norm(points - share[..., None] * along, axis=-1)

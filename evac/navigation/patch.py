@@ -45,6 +45,11 @@ class Window(NamedTuple):
         """The x and y of nodes given by their indices within the window."""
         return np.stack([column + self.column + 0.5, row + self.row + 0.5], axis=-1) * cell
 
+    def marked(self, mask: NDArray[np.bool_], cell: float) -> Floats:
+        """The x and y of the nodes at which a mask of the window's shape is true."""
+        row, column = np.nonzero(mask)
+        return self.points(row, column, cell)
+
 
 class Patch(NamedTuple):
     """A value for each node of a window."""

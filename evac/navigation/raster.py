@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from evac.building.plan import as_lines
 from evac.compiled import Flags, Floats, loop
 from evac.contact.space import ends_of, towards
 from evac.navigation.patch import Patch, Window
@@ -60,7 +61,7 @@ def find_plugs(walls: Floats, radius: float) -> Floats:
 
     Nodes alone would let a route through a gap that is a few centimetres too narrow.
     """
-    lines = shapely.linestrings(walls)
+    lines = as_lines(walls)
     tree = shapely.STRtree(lines)
     first, second = tree.query(lines, predicate="dwithin", distance=2 * radius + SLACK)
     bridges = shapely.shortest_line(lines[first[first < second]], lines[second[first < second]])

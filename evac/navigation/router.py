@@ -101,7 +101,7 @@ class Router:
         zoning = self.maps[walkers.map[i]].zoning
         division, here = zoning.divisions[walkers.surface[i]], walkers.position[i]
         window = Window.around(here[None], 2 * zoning.size.largest, zoning.size.cell)
-        nodes = window.points(*np.nonzero(division.label.on(window, -1) >= 0), zoning.size.cell)
+        nodes = window.marked(division.label.on(window, -1) >= 0, zoning.size.cell)
         barriers = shapely.multilinestrings(division.barriers)
         for node in nodes[np.argsort(np.linalg.norm(nodes - here, axis=1), kind="stable")]:
             if not barriers.intersects(shapely.LineString([here, node])):

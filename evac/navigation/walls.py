@@ -13,6 +13,8 @@ from evac.building.surface import Surface, Threshold
 from evac.compiled import Floats, Ints
 from evac.contact.space import REACH
 
+_EMPTY = shapely.Polygon()
+
 
 class Walls(NamedTuple):
     """Segments. A gate is a threshold that can be shut; it is numbered threshold + 1."""
@@ -47,7 +49,7 @@ def walls_by_surface(layout: Layout) -> list[Walls]:
     walls = []
     for index, surface in enumerate(layout.surfaces):
         # Whatever lies over or under the surface itself is at another height.
-        inside = surface.polygon.buffer(-2 * JOIN, join_style="mitre") if seams[index] else None
+        inside = surface.polygon.buffer(-2 * JOIN, join_style="mitre") if seams[index] else _EMPTY
         borrowed = _join(_through_seams(index, [], None, inside, seams, own))
         if surface.kind == "outside":
             borrowed = Walls(*(values[borrowed.gate == 0] for values in borrowed))
@@ -95,7 +97,7 @@ def _through_seams(
     surface: int,
     passed: list[Threshold],
     region: BaseGeometry | None,
-    excluded: BaseGeometry | None,
+    excluded: BaseGeometry,
     seams: dict[int, list[Threshold]],
     own: list[Walls],
 ) -> list[Walls]:

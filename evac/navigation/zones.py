@@ -14,7 +14,7 @@ import shapely
 from scipy import ndimage
 
 from evac.building.layout import Layout
-from evac.building.plan import boundary_segments, left_normal
+from evac.building.plan import as_lines, boundary_segments, left_normal
 from evac.building.surface import Threshold
 from evac.compiled import Floats
 from evac.navigation.patch import Patch, Window, spread
@@ -77,8 +77,8 @@ def divide(
     """Zone a building with these thresholds walled up. `known` keeps divisions for reuse."""
     thresholds: dict[int, list[int]] = defaultdict(list)
     for index, threshold in enumerate(layout.thresholds):
-        for surface in {threshold.left, threshold.right}:
-            thresholds[surface].append(index)
+        for side in {threshold.left, threshold.right}:
+            thresholds[side].append(index)
     shut = np.array([0, *(index + 1 for index in closed)])
 
     zoning = Zoning(size)
@@ -152,12 +152,12 @@ def _divide_surface(
 
 def _door_legs(zoning: Zoning, surface: int, doors: dict[int, Threshold]) -> Iterator[Leg]:
     division, first, cell = zoning.divisions[surface], zoning.first[surface], zoning.size.cell
-    lines = shapely.STRtree(shapely.linestrings(_ends(list(doors.values()))))
+    lines = shapely.STRtree(as_lines(_ends(list(doors.values()))))
     indices = np.array(list(doors))
     for nodes, meeting in division.doorways:
         if len(meeting) < 2:
             continue
-        points = nodes.window.points(*np.nonzero(nodes.values), cell)
+        points = nodes.window.marked(nodes.values, cell)
         found = indices[lines.query(shapely.multipoints(points), "dwithin", 0.51 * cell)]
         door = doors[found.min()]
         # The leaves of a double door add up; the same door drawn twice does not.
@@ -165,7 +165,7 @@ def _door_legs(zoning: Zoning, surface: int, doors: dict[int, Threshold]) -> Ite
         width = min(sum(doors[k].width for k in found), max(float(span), door.width))
         for zone, other in permutations(meeting, 2):
             beside = spread(nodes.values) & ~nodes.values & division.zones[zone].on(nodes.window)
-            point = nodes.window.points(*np.nonzero(beside), cell).mean(axis=0)
+            point = nodes.window.marked(beside, cell).mean(axis=0)
             side = int((point - door.ends[0]) @ left_normal(door.ends) < 0)
             yield Leg(first + zone, first + other, int(found.min()), side, nodes, width)
 
@@ -197,7 +197,7 @@ def _exit_legs(zoning: Zoning, index: int, exit: Threshold) -> Iterator[Leg]:
 def _crossable(exit: Threshold, barriers: Floats, radius: float) -> Iterator[Floats]:
     """The stretches of an exit that are a radius clear of all barriers."""
     line = shapely.LineString(exit.ends)
-    lines = shapely.linestrings(barriers)
+    lines = as_lines(barriers)
     near = lines[shapely.dwithin(lines, line, 2 * radius)]
     clear = line.difference(shapely.union_all(shapely.buffer(near, radius + SLACK / 4)))
     # Even where no wall is near, aim within the ends, or people would brush past them.

@@ -30,8 +30,9 @@ def grid_over(area: BaseGeometry, size: float) -> Grid:
     columns, rows = np.ceil((high - low) / size).astype(int) + 3
     edges = (boundary_segments(area) - origin) / size
     inside, east, breadth = _scan(edges, rows, columns)
-    inside_too, north, depth = (a.T for a in _scan(edges[:, :, ::-1], columns, rows))
-    inside &= inside_too
+    inside_too, north, depth = _scan(edges[:, :, ::-1], columns, rows)
+    north, depth = north.T, depth.T
+    inside &= inside_too.T
     east &= inside & np.roll(inside, -1, axis=1)
     north = np.ascontiguousarray(north & inside & np.roll(inside, -1, axis=0))
     x, y = origin[0] + size * np.arange(columns), origin[1] + size * np.arange(rows)

@@ -6,14 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from evac.errors import InputError
-from evac.results.files import FORMAT
 from evac.results.maps import FloorMaps, measure_maps
 from evac.results.occupancy import FloorClearance, Occupancy, Whereabouts, in_building
-from evac.results.passages import Passage, measure_passages, passage
+from evac.results.passages import Passage, measure_passages
 from evac.results.stored import StoredRun
 from evac.results.table import Table
-
-__all__ = ["FORMAT", "Result", "passage"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -50,7 +50,7 @@ class Arrivals:
             people.surface[ids],
             2 * people.group[ids] + 1,
         )
-        bodies = Bodies(*map(np.concatenate, zip(present, new, strict=False)), present.shut)
+        bodies = Bodies._make([*map(np.concatenate, zip(present, new, strict=False)), present.shut])
         first, second, *_ = overlaps(self._space, bodies, beyond=1e-4)
         free = np.ones(n + len(ids), bool)
         free[np.where(second == WALL, first, np.maximum(first, second))] = False

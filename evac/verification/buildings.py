@@ -59,8 +59,12 @@ def _helsinki_building() -> evac.Building:
         "exits": [opening("street", 1.75, 11.5, 2.82, 11.5)],
     }
     landing = {
-        "walkable": [box(0, 0, 3.25, 2.5), box(0.5, -0.25, 3.25, 0)]
-        + [box(-1, 1, 0, 2), box(3.25, 0.75, 4.25, 1.75)],
+        "walkable": [
+            box(0, 0, 3.25, 2.5),
+            box(0.5, -0.25, 3.25, 0),
+            box(-1, 1, 0, 2),
+            box(3.25, 0.75, 4.25, 1.75),
+        ],
         "obstacles": [box(1.75, -0.25, 2, 0.25)],
     }
     floors = [{"name": str(k + 2), "elevation": 4 + 3.5 * k} | landing for k in range(5)]

@@ -4,13 +4,30 @@ import numpy as np
 import shapely
 
 import evac
-from evac.verification.plans import IMO_MEN, RIMEA_ADULTS, across, box, door, one_floor, opening
+from evac.verification.plans import (
+    IMO_MEN,
+    RIMEA_ADULTS,
+    Keys,
+    across,
+    box,
+    door,
+    one_floor,
+    opening,
+)
 from evac.verification.trial import Series, Trial
 
 # Persons/m² and m/s in a corridor 1.8 m wide: Forschungszentrum Jülich and the University of
 # Wuppertal, Hermes project, 2009.
-HERMES = {0.5: 1.34, 0.67: 1.34, 1.14: 1.2, 1.56: 0.99, 1.68: 0.96, 2.06: 0.66, 2.46: 0.43, 3.06: 0.34}  # fmt: skip
-
+HERMES = {
+    0.5: 1.34,
+    0.67: 1.34,
+    1.14: 1.2,
+    1.56: 0.99,
+    1.68: 0.96,
+    2.06: 0.66,
+    2.46: 0.43,
+    3.06: 0.34,
+}
 _MARGIN = 0.15  # m/s
 _AXES = "Density, persons/m²", "Speed, m/s"
 
@@ -24,7 +41,7 @@ def _hermes(density: float) -> float:
 
 
 def _stream(trial: Trial, density: float, width: float, seeds: int) -> tuple[float, float]:
-    """Density and forward speed from 5 to 15 s, in the part of a crowd that its ends do not reach."""
+    """Density and forward speed from 5 to 15 s, where the crowd's ends are not felt."""
     length = 30 + 15 / density
     crowd = {"density": density, "area": box(0, 0, length, width)}
     scenario = one_floor([box(0, 0, 80, width)], [across("out", 80, width / 2, width)], crowd)
@@ -133,7 +150,7 @@ def counterflow_rooms(trial: Trial) -> None:
     exits = [across("east", 30, 5, 10), across("west", 0, 5, 10)]
     times = []
     for against in (0, 10, 50, 100):
-        groups = [
+        groups: list[Keys] = [
             {"count": 100, "area": box(0, 0, 3, 10), "exits": "east", "profile": IMO_MEN},
             {"count": against, "area": box(27, 0, 30, 10), "exits": "west", "profile": IMO_MEN},
         ]

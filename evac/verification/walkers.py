@@ -10,6 +10,7 @@ from shapely import affinity
 import evac
 from evac.verification.plans import (
     IMO_MEN,
+    Keys,
     across,
     box,
     flight_along_x,
@@ -43,7 +44,7 @@ def stair_down(trial: Trial) -> None:
 
 def _stair(trial: Trial, rise: float) -> None:
     run = math.sqrt(10**2 - rise**2)
-    flight = flight_along_x(*((0, run) if rise > 0 else (run, 0)), 0, 2)
+    flight = flight_along_x(0, run, 0, 2) if rise > 0 else flight_along_x(run, 0, 0, 2)
     scenario = two_floors(
         {"walkable": [box(-2, -1, 0, 1)]},
         {"walkable": [box(run, -1, run + 2, 1)], "exits": [across("out", run + 2, 0, 2)]},
@@ -51,7 +52,7 @@ def _stair(trial: Trial, rise: float) -> None:
         {"flights": [flight]},
         {"positions": [[-1, 0]], "speed_up": run / 10, "speed_down": run / 10},
     )
-    on_flight = [s.time for s in trial.steps(scenario) if (0 < s.height / rise < 1).any()]
+    on_flight = [s.time for s in trial.steps(scenario) if (abs(s.height / rise - 0.5) < 0.5).any()]
     time = len(on_flight) * scenario.settings.dt
     trial.near("10 m along the slope at 1 m/s", time, 10, 0.02, "s")
 
@@ -69,13 +70,14 @@ def premovement(trial: Trial) -> None:
     trial.between("earliest start, after the delay", late.min(), -1e-6, scenario.settings.dt, "s")
     trial.between("latest start, after the delay", late.max(), -1e-6, scenario.settings.dt, "s")
 
-    for given, truth in [
+    kinds: list[tuple[Keys, stats.rv_continuous]] = [
         ({"uniform": [10, 100]}, stats.uniform(10, 90)),
         ({"normal": {"mean": 60, "sd": 20}, "min": 40}, stats.truncnorm(-1, np.inf, 60, 20)),
         ({"lognormal": {"mu": 3.44, "sigma": 0.94}}, stats.lognorm(0.94, scale=math.exp(3.44))),
         ({"gamma": {"shape": 1.291, "scale": 103.9}}, stats.gamma(1.291, scale=103.9)),
         ({"weibull": {"shape": 1.195, "scale": 139.3}}, stats.weibull_min(1.195, scale=139.3)),
-    ]:
+    ]
+    for given, truth in kinds:
         group = {"count": 1000, "premovement": given}
         hall = one_floor([box(0, 0, 30, 30)], [across("out", 30, 15, 1)], group)
         draws = trial.start(hall).result().table["premovement"]

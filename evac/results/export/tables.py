@@ -26,7 +26,7 @@ def write_tables(result: Result, folder: Path, advance: Callable[[int], object])
     if run.rows:
         tables["tracks"] = ("time", "id", "surface", *_TRACK), _tracks(run, advance)
     # Without a byte-order mark Excel garbles accents. With one, simple readers trip over it.
-    names = [part.name for part in (*run.layout.surfaces, *run.layout.thresholds)]
+    names = [s.name for s in run.layout.surfaces] + [t.name for t in run.layout.thresholds]
     encoding = "utf-8" if "".join(names).isascii() else "utf-8-sig"
     for name, (header, rows) in tables.items():
         write_csv(folder / f"{name}.csv", header, rows, encoding)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.plan import strip, walkable_area
+from evac.building.plan import plan_key, strip, walkable_area
 from evac.building.schema import Floor
 from evac.building.surface import HEADROOM, Threshold
 from evac.compiled import Floats
@@ -32,8 +32,7 @@ def build_fabric(subject: Subject) -> Solids:
     solids = Solids()
     plans: dict[tuple[object, ...], BaseGeometry] = {}
     for index, floor in enumerate(subject.scenario.building.floors):
-        drawn = floor.walkable, floor.obstacles, floor.walls, floor.doors
-        key = (*map(id, drawn), *(exit.line for exit in floor.exits))
+        key = plan_key(floor)
         if key not in plans:
             plans[key] = walkable_area(floor)
         _add_floor(solids, subject, index, floor, plans[key])
@@ -87,7 +86,7 @@ def _cut(
     walls = _without_slivers(extent.difference(plan).difference(ways))
     blocks = _grown(_grown(walls, -0.4), 0.3).intersection(walls)
     slab, edges = _without_slivers(extent.difference(wells)), outline(walls)
-    cast = shapely.polygons(np.concatenate([edges, edges[:, ::-1] - 0.4 * LIGHT], axis=1))
+    cast = np.asarray(shapely.polygons(np.hstack([edges, edges[:, ::-1] - 0.4 * LIGHT])))
     shadows = shapely.union_all(cast[shapely.area(cast) > 1e-6]).intersection(slab)
     return slab, walls, blocks, shadows
 

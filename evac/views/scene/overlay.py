@@ -42,7 +42,7 @@ class Overlay:
         self._places: list[Floats | None] = []
         self._leaders = vtkActor2D()
         self._leaders.SetMapper(vtkPolyDataMapper2D())
-        self._leaders.GetProperty().SetColor(np.divide(palette.EXIT, 255))
+        self._leaders.GetProperty().SetColor(np.divide(palette.EXIT, 255).tolist())
         renderer.AddViewProp(self._leaders)
         self.column: list[Card] = []
         self.labels: list[tuple[Card, Anchor]] = []
