@@ -22,7 +22,7 @@ class Present(Protocol):
     free_speed: Floats
     direction: Floats
     distance: Floats
-    bend: Floats
+    swing: Floats
 
 
 @dataclass(slots=True)
@@ -112,9 +112,9 @@ class Crowd:
         return self._mine(self._moment.present.distance)
 
     @property
-    def route_bend(self) -> Floats:
-        """(n,) Radians that the route is about to turn to the left; nearer turns count for more."""
-        return self._mine(self._moment.present.bend)
+    def route_swing(self) -> Floats:
+        """(n,) Radians left of `route_direction` that keep a crowd spread out round a bend."""
+        return self._mine(self._moment.present.swing)
 
     @property
     def everyone(self) -> "Crowd":

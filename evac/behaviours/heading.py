@@ -14,6 +14,7 @@ _WIDEST = 1.3  # radians by which people swing wide of a bend, at most
 _RELUCTANCE = 0.04  # share of the speed that a turn of one radian must gain
 _WALL_TIME = 0.5  # seconds: a turn is worth only the speed that keeps a wall this far off
 _FORGET = 0.07  # share of `hindered` that each decision renews
+_WRIGGLE = 3.0  # the strongest lean of someone who is wedged
 _SQUEEZE = 0.3  # share of the free speed at which people press past those who yield
 
 
@@ -33,8 +34,10 @@ class Surroundings(NamedTuple):
     other: Ints
     wall_start: Ints
     wall: Floats  # (pairs, 4)
-    bend: Floats
+    swing: Floats
     top_speed: Floats
+    last_velocity: Floats
+    time: float
 
 
 class Choices(NamedTuple):
@@ -44,6 +47,7 @@ class Choices(NamedTuple):
     pace: Floats  # m/s; inf when nothing holds them back
     heading: Floats  # (ids, 2) unit vector: ahead, left
     hindered: Floats  # the share of their speed lost in the last few seconds
+    blocked: Floats  # the share of that time for which contact kept them from moving
 
 
 @kernel
@@ -81,11 +85,13 @@ def decide(
         near = around.other[around.start[i] : around.start[i + 1]]
         count, lean, back_ahead, back_left = see_people(crowd, i, everyone, near, hindered, people)
         # In a crowd, people swing wide of a bend and so use its whole width.
-        wide = -min(4 * hindered[me], 1.0) * min(max(around.bend[i], -_WIDEST), _WIDEST)
+        crowding = hindered[me]
+        for k in range(len(near)):
+            crowding = max(crowding, hindered[everyone.id[near[k]]])
+        wide = min(4 * crowding, 1.0) * min(max(around.swing[i], -_WIDEST), _WIDEST)
         squeeze = free * (_SQUEEZE + (1 - _SQUEEZE) * hindered[me] ** 2)
-        best = _best_turn(
-            manner, people, count, walls, last - first, top, squeeze, wide, shy + lean
-        )
+        lean += shy + _wriggle(choices, me, around, i)
+        best = _best_turn(manner, people, count, walls, last - first, top, squeeze, wide, lean)
 
         choices.turn[me] = turn = (choices.turn[me] + best) / 2
         ahead, left = math.cos(turn), math.sin(turn)
@@ -97,6 +103,17 @@ def decide(
             ahead, left = ahead / pace, left / pace
         choices.heading[me, 0], choices.heading[me, 1] = ahead, left
         choices.pace[me] = np.inf if pace == free else pace
+
+
+@loop
+def _wriggle(choices: Choices, me: int, around: Surroundings, i: int) -> float:
+    """The lean of someone who is wedged, and tries each side in turn at a rhythm of their own."""
+    speed = abs(around.last_velocity[i, 0]) + abs(around.last_velocity[i, 1])
+    wedged = speed < 0.1 * _SQUEEZE < choices.pace[me] / 3
+    choices.blocked[me] += _FORGET * (wedged - choices.blocked[me])
+    if choices.blocked[me] < 0.5:
+        return 0.0
+    return _WRIGGLE * math.sin(around.time * (1 + me % 7 / 10) + me)
 
 
 @loop

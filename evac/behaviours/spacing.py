@@ -38,9 +38,8 @@ class Orderly(Behaviour):
         pace, heading = crowd.memory("pace", np.inf), crowd.memory("heading", (1.0, 0.0))
         now = (crowd.time + 1e-6) / DECISION
         if math.floor(now) > math.floor(now - crowd.dt / DECISION):
-            self._decide(
-                crowd, Choices(crowd.memory("turn"), pace, heading, crowd.memory("hindered"))
-            )
+            turn, hindered, blocked = map(crowd.memory, ("turn", "hindered", "blocked"))
+            self._decide(crowd, Choices(turn, pace, heading, hindered, blocked))
         return follow(crowd.id, crowd.route_direction, crowd.free_speed, pace, heading)
 
     def _decide(self, crowd: Crowd, choices: Choices) -> None:
@@ -58,8 +57,10 @@ class Orderly(Behaviour):
                 near.other,
                 walls.start,
                 walls.ends.reshape(-1, 4),
-                crowd.route_bend,
+                crowd.route_swing,
                 top,
+                crowd.last_velocity,
+                crowd.time,
             ),
             choices.hindered.copy(),
             Sightings(*np.empty((4, len(walls.ends)))),

@@ -8,20 +8,11 @@ import numpy as np
 import skfmm
 from scipy import ndimage
 
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Floats, Ints
+from evac.navigation.directions import NO_BEND, directions
 from evac.navigation.patch import Patch, spread
 from evac.navigation.zones import Leg
 
-UNIT = 127
-"""The length of a stored direction vector."""
-
-BEND_UNIT = math.pi / 90
-"""The radians in one step of a stored bend."""
-
-FORESIGHT = 1.5
-"""Metres along the route over which the weight of a bend falls by a factor e."""
-
-_NO_BEND = -128
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
 
 
@@ -29,7 +20,7 @@ class Marched(NamedTuple):
     """The outcome of one march. Zones that are alike share one."""
 
     distance: Floats  # (rows, columns) float32 metres; inf where the zone has no node
-    direction: Ints  # (rows, columns, 3) int8: the x and y of downhill, and the bend ahead
+    direction: Ints  # (rows, columns, 4) int8, as `directions` gives them
 
 
 class Field(NamedTuple):
@@ -59,7 +50,7 @@ def field_to_exit(leg: Leg, zone: Patch, cell: float, known: dict[bytes, Marched
     distance[~spread(leg.nodes.values)] = _FAR
     level = 0.76 * cell  # just past the nodes on the line
     start = Patch(window, (distance - level).astype(np.float32)).on(zone.window, _FAR)
-    bend = Patch(window, np.where(leg.nodes.values, 0, _NO_BEND).astype(np.int8))
+    bend = Patch(window, np.where(leg.nodes.values, 0, NO_BEND).astype(np.int8))
     return _march(Patch(zone.window, start), bend, zone.values, zone, level, cell, known)
 
 
@@ -86,7 +77,7 @@ def field_through(
     window = zone.window.joined(near)
     start = Patch(near, np.where(usable, ahead - level, _FAR).astype(np.float32))
     domain = zone.on(window) | Patch(near, usable).on(window)
-    bend[~usable] = _NO_BEND
+    bend[~usable] = NO_BEND
     start = Patch(window, start.on(window, _FAR))
     return _march(start, Patch(near, bend), domain, zone, level, cell, known)
 
@@ -114,67 +105,10 @@ def _march(
         signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=cell)
         distance = Patch(start.window, np.ma.filled(signed, np.inf).astype(np.float32))
         # Directions come before the cut, so that at the zone's edge they still lead on.
-        direction = _downhill(distance.values)
-        direction[..., 2] = bend.on(start.window, _NO_BEND)
-        order = np.argsort(distance.values, axis=None)[: np.isfinite(distance.values).sum()]
-        _carry_bends(direction, order, math.exp(-cell / FORESIGHT))
+        direction = directions(distance.values, bend.on(start.window, NO_BEND), cell)
         row, column = zone.window.row - start.window.row, zone.window.column - start.window.column
         known[key] = Marched(
             np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf)),
             direction[row : row + zone.window.rows, column : column + zone.window.columns],
         )
     return Field(Patch(zone.window, known[key].distance), float(level), known[key])
-
-
-@kernel
-def _downhill(distance: Floats) -> Ints:
-    """The direction of steepest descent at each node."""
-    rows, columns = distance.shape
-    direction = np.zeros((rows, columns, 3), np.int8)
-    for row in range(rows):
-        for column in range(columns):
-            here = distance[row, column]
-            if here < np.inf:
-                west = distance[row, column - 1] if column > 0 else np.inf
-                east = distance[row, column + 1] if column < columns - 1 else np.inf
-                south = distance[row - 1, column] if row > 0 else np.inf
-                north = distance[row + 1, column] if row < rows - 1 else np.inf
-                x, y = _descent(west, here, east), _descent(south, here, north)
-                scale = UNIT / max(math.sqrt(x * x + y * y), 1e-12)
-                direction[row, column, 0] = round(x * scale)
-                direction[row, column, 1] = round(y * scale)
-    return direction
-
-
-@kernel
-def _carry_bends(direction: Ints, order: Ints, decay: float) -> None:
-    """Fill in B = integral of exp(-s / FORESIGHT) dθ along the route, from the nodes downhill."""
-    rows, columns, _ = direction.shape
-    bend = np.zeros((rows, columns), np.float32)
-    for node in order:
-        row, column = divmod(node, columns)
-        if direction[row, column, 2] != _NO_BEND:
-            bend[row, column] = direction[row, column, 2]
-            continue
-        x, y = float(direction[row, column, 0]), float(direction[row, column, 1])
-        total = 0.0
-        for weight, r, c in (
-            (abs(x), row, column + (1 if x > 0 else -1)),
-            (abs(y), row + (1 if y > 0 else -1), column),
-        ):
-            if weight > 0:
-                turn = (x * direction[r, c, 1] - y * direction[r, c, 0]) / (UNIT**2 * BEND_UNIT)
-                total += weight * (decay * bend[r, c] + turn)
-        bend[row, column] = min(max(total / max(abs(x) + abs(y), 1.0), -127), 127)
-        direction[row, column, 2] = round(bend[row, column])
-
-
-@loop
-def _descent(before: float, here: float, after: float) -> float:
-    """Minus the slope along one axis. On a ridge or by a wall, only the lower side counts."""
-    on_ridge = before < here and after < here
-    if max(before, after) < np.inf and not on_ridge:
-        return (before - after) / 2
-    if after <= before:
-        return max(here - after, 0.0)
-    return min(before - here, 0.0)

@@ -74,7 +74,7 @@ class RouteMap:
             first_leg=np.searchsorted([leg.zone for leg in legs], range(len(zoning.zones) + 1)),
             legs=Sheets(_table([f.relative.window for f in self.fields]), field_start),
             distance=distance,
-            direction=direction.reshape(-1, 3),
+            direction=direction.reshape(-1, 4),
             offset=np.array([f.offset for f in self.fields]) - self.beyond,
             beyond=self.beyond,
             next_zone=np.array([leg.next_zone for leg in legs], dtype=np.int64),

@@ -7,7 +7,7 @@ import numpy as np
 
 from evac.compiled import Flags, Floats, Ints, kernel, loop
 from evac.contact.space import ends_of, left_of, towards
-from evac.navigation.fields import BEND_UNIT, UNIT
+from evac.navigation.directions import BEND_UNIT, UNIT
 
 _SAME_SIDE = 0.8 * UNIT * UNIT  # directions more than 37 degrees apart lie across a ridge
 
@@ -29,7 +29,7 @@ class Atlas(NamedTuple):
     first_leg: Ints  # (zones + 1,)
     legs: Sheets
     distance: Floats  # by node of `legs`
-    direction: Ints  # by node of `legs`, (nodes, 3) as in `Marched`
+    direction: Ints  # by node of `legs`, (nodes, 4) as in `Marched`
     offset: Floats  # (legs,) added to `distance`, gives the metres to the leg's threshold
     beyond: Floats  # (legs,) metres from there to the exit
     next_zone: Ints  # (legs,)
@@ -48,7 +48,7 @@ class Walkers(NamedTuple):
     barred: Ints  # the leg back through the threshold just passed
     direction: Floats  # unit vector
     distance: Floats  # metres to the exit
-    bend: Floats  # radians that the route is about to turn, to the left
+    swing: Floats  # radians to the left of `direction` at which a crowd does best to walk
     looked: Floats  # the position at which the route was last read from the fields
 
 
@@ -94,7 +94,7 @@ def follow_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
     nearest = _node(atlas.legs, leg, math.floor(v), math.floor(u))
     if nearest < 0 or atlas.distance[nearest] == np.inf:
         return
-    walkers.bend[i] = BEND_UNIT * atlas.direction[nearest, 2]
+    walkers.swing[i] = BEND_UNIT * atlas.direction[nearest, 3]
     if atlas.next_zone[leg] < 0 and _cross_exit(atlas, walkers, i):
         return
     row, column = math.floor(v - 0.5), math.floor(u - 0.5)

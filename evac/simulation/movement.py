@@ -26,7 +26,7 @@ class Movers(NamedTuple):
     run_out: Floats
     direction: Floats
     distance: Floats
-    bend: Floats
+    swing: Floats
     map: Ints
 
 
@@ -105,4 +105,4 @@ def _walk_on(
     movers.direction[i, 0], movers.direction[i, 1] = scale * (y0 - y1), scale * (x1 - x0)
     walked = since * math.sqrt(movers.velocity[i, 0] ** 2 + movers.velocity[i, 1] ** 2)
     movers.run_out[i] = exits.run_out[exit, 1 - side] - walked
-    movers.map[i], movers.distance[i], movers.bend[i] = -1, 0.0, 0.0
+    movers.map[i], movers.distance[i], movers.swing[i] = -1, 0.0, 0.0

@@ -106,7 +106,7 @@ def _relax(
     n = len(here)
     radius = bodies.radius[here] + _SWELL
     step = np.zeros((n, 2))
-    squeeze = np.zeros(n)
+    squeeze: Floats = np.zeros(n)
     for _ in range(_SHUFFLES):
         swollen = Bodies(
             bodies.position[here], radius, bodies.surface[here], bodies.group[here], bodies.shut

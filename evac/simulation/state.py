@@ -31,7 +31,7 @@ class State:
     barred: Ints
     direction: Floats
     distance: Floats
-    bend: Floats
+    swing: Floats
     looked: Floats
 
     @classmethod
@@ -53,7 +53,7 @@ class State:
             barred=np.full(n, -1),
             direction=np.zeros((n, 2)),
             distance=np.full(n, np.inf),
-            bend=np.zeros(n),
+            swing=np.zeros(n),
             looked=np.zeros((n, 2)),
         )
 
@@ -68,7 +68,7 @@ class State:
             self.barred,
             self.direction,
             self.distance,
-            self.bend,
+            self.swing,
             self.looked,
         )
 

@@ -109,7 +109,7 @@ def _first_room_clear(result: evac.Result) -> float:
 
 def goal_position(trial: Trial) -> None:
     goals = [0, 1, 2, 5, 10]
-    times = [_first_room_clear(trial.run(_two_rooms(1, 0.2, goal))) for goal in goals]
+    times = [trial.mean(_two_rooms(1, 0.2, goal), _first_room_clear) for goal in goals]
     obtained = ", ".join(f"{time:.0f}" for time in times) + " s"
     what = "first room clear, goal 0, 1, 2, 5 and 10 m behind the door"
     trial.expect(what, "within 10 % of each other", obtained, max(times) < 1.1 * min(times))

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from evac.compiled import Floats
 from evac.errors import InputError
-from evac.navigation.fields import UNIT
+from evac.navigation.directions import UNIT
 from evac.navigation.model import Model
 from evac.navigation.patch import Patch
 from evac.navigation.raster import Size
