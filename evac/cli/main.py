@@ -83,7 +83,37 @@ def check(
     raise typer.Exit(check_command(file, people, density, plugins, json))
 
 
-for _name in ("import_", "view", "export", "study", "verify", "plugins"):
+@app.command("import")
+def import_(
+    plans: Annotated[
+        list[Path],
+        typer.Argument(metavar="PLAN...", help="An IFC model, or drawings from the lowest up."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The building file to write.")],
+    unit: Annotated[str | None, typer.Option(help="Of a drawing: mm, cm, m, in or ft.")] = None,
+    scale: Annotated[float | None, typer.Option(help="Metres in a pixel or drawing unit.")] = None,
+    width: Annotated[float | None, typer.Option(help="Metres across a whole image.")] = None,
+    storey_height: Annotated[float | None, typer.Option(help="Metres.  [default: 3]")] = None,
+    layer: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=ROLE", help="A layer's role. Repeatable.")
+    ] = None,
+    people: People = None,
+    density: Density = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Write an editable building file, and a picture of each floor, from plans."""
+    from evac.cli.import_ import import_command
+
+    layers: dict[str, list[str]] = {}
+    for name, _, role in (given.rpartition("=") for given in layer or []):
+        if not name:
+            raise InputError(f"--layer {role} gives no role. Write it like --layer {role}=walls")
+        layers.setdefault(role, []).append(name)
+    options = {"unit": unit, "scale": scale, "width": width, "storey_height": storey_height}
+    import_command(plans, out, options | {"layers": layers or None}, people, density, force)
+
+
+for _name in ("view", "export", "study", "verify", "plugins"):
     if find_spec(f"evac.cli.{_name}"):
         import_module(f"evac.cli.{_name}").register(app)
 

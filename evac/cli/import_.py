@@ -1,0 +1,53 @@
+"""`evac import`."""
+
+from pathlib import Path
+from typing import Any
+
+from evac.building.layout import lay_out
+from evac.building.schema import Scenario
+from evac.cli.output import note, say
+from evac.errors import InputError
+from evac.importers.occupancy import spread
+from evac.importers.plans import read_plans
+from evac.importers.tidy import building_file, tidy
+from evac.views.preview import write_previews
+
+DENSITY = 0.1
+"""Persons/m² that a new file starts with, as in an office."""
+
+
+def import_command(
+    plans: list[Path],
+    out: Path,
+    options: dict[str, Any],
+    people: int | None,
+    density: float | None,
+    force: bool,
+) -> None:
+    if out.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(f"a building file cannot be called {out}. End its name in .yaml")
+    if out.exists() and not force:
+        raise InputError(f"{out} exists, and may hold your edits. Choose another, or give --force")
+    draft = tidy(read_plans(plans, **options))
+    scenario = Scenario(name=draft.name, floors=draft.floors, stairs=draft.stairs)
+    groups, empty = spread(scenario.building, people, DENSITY if density is None else density)
+    draft.warnings += empty
+    if people is None and density is None:
+        draft.notes.append(f"the people are a placeholder, at {DENSITY} persons/m²")
+    scenario = scenario.replace(people=groups)
+    layout = lay_out(scenario.building)
+    draft.warnings += [problem.message for problem in layout.errors + layout.warnings]
+
+    out.parent.mkdir(parents=True, exist_ok=True)
+    out.write_text(building_file(scenario, draft, [plan.name for plan in plans]), encoding="utf-8")
+    previews = write_previews(scenario.building, layout, draft.linework, out.with_suffix(""))
+    note("note", draft.notes)
+    note("warning", draft.warnings)
+    for floor, surface, preview in zip(
+        scenario.building.floors, layout.surfaces, previews, strict=False
+    ):
+        say(
+            f"{floor.name}: {surface.polygon.area:.1f} m², {len(floor.doors)} doors, "
+            f"{len(floor.exits)} exits. See {preview}"
+        )
+    say(f"Wrote {out}, with {len(scenario.building.stairs)} stairs. Check the pictures first.")

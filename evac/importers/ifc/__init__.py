@@ -1,0 +1,1 @@
+"""Reads IFC models, through ifcopenshell."""

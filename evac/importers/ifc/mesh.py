@@ -1,0 +1,85 @@
+"""Plans cut from triangle meshes. A mesh is an array of shape (triangles, 3, 3), in metres."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from evac.building.plan import as_lines
+from evac.compiled import Floats
+from evac.importers.geometry import closed, polygons
+
+_LEVEL = 0.9999  # the least upward share of the normal of a face that is level
+_SAME_HEIGHT = 0.008  # metres
+
+
+class Patch(NamedTuple):
+    """A connected level face."""
+
+    z: float
+    area: Polygon
+
+
+def footprint(mesh: Floats) -> BaseGeometry:
+    """All that the mesh covers in plan."""
+    return _union(mesh[np.abs(_normals(mesh)[:, 2]) > 1e-3])
+
+
+def hull(mesh: Floats) -> BaseGeometry:
+    return shapely.MultiPoint(np.unique(mesh[..., :2].reshape(-1, 2), axis=0)).convex_hull
+
+
+def top_faces(mesh: Floats) -> list[Patch]:
+    """The level faces that look upwards, lowest first."""
+    level = mesh[_normals(mesh)[:, 2] > _LEVEL]
+    level = level[np.argsort(level[:, 0, 2])]
+    heights = np.split(level, np.flatnonzero(np.diff(level[:, 0, 2]) > _SAME_HEIGHT) + 1)
+    return [
+        Patch(float(faces[-1, 0, 2]), part) for faces in heights for part in polygons(_union(faces))
+    ]
+
+
+def slopes(mesh: Floats) -> Iterator[tuple[Polygon, Floats]]:
+    """Each plane face that can be walked up: its area, and (a, b, c) of z = a x + b y + c."""
+    normals = _normals(mesh)
+    sloping = (normals[:, 2] > 0.7) & (normals[:, 2] <= _LEVEL)
+    faces, gradient = mesh[sloping], -normals[sloping, :2] / normals[sloping, 2:]
+    while len(faces):
+        plane = np.r_[gradient[0], faces[0, 0, 2] - gradient[0] @ faces[0, 0, :2]]
+        off = np.abs(faces[..., :2] @ plane[:2] + plane[2] - faces[..., 2]).max(axis=1)
+        same = off <= max(_SAME_HEIGHT, off[0])
+        yield from ((part, plane) for part in polygons(_union(faces[same])))
+        faces, gradient = faces[~same], gradient[~same]
+
+
+def section(mesh: Floats, z: float) -> BaseGeometry:
+    """The solid that a level plane cuts. A mesh that is not closed gives thin lines."""
+    above = mesh[..., 2] > z
+    cut = mesh[above.any(axis=1) & ~above.all(axis=1)]
+    if not len(cut):
+        return Polygon()
+    start, end = cut, np.roll(cut, 1, axis=1)
+    crosses = (start[..., 2] > z) != (end[..., 2] > z)
+    start, end = start[crosses], end[crosses]
+    share = (z - start[:, 2:]) / (end[:, 2:] - start[:, 2:])
+    points = (start + share * (end - start))[:, :2].round(4)
+    lines = shapely.union_all(as_lines(points.reshape(-1, 2, 2)))
+    faces = polygons(shapely.polygonize([lines]))
+    # The layers of one wall adjoin. Only what lies within a ring and is roomy is a hollow.
+    rings = shapely.union_all([Polygon(ring) for face in faces for ring in face.interiors])
+    solid = shapely.union_all([f for f in faces if not (f.area > 1 and rings.covers(f))])
+    loose = lines.difference(solid.buffer(0.001))
+    return solid.union(loose.buffer(0.005, cap_style="flat")).simplify(1e-4)
+
+
+def _normals(mesh: Floats) -> Floats:
+    normals = np.cross(mesh[:, 1] - mesh[:, 0], mesh[:, 2] - mesh[:, 0])
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-12)
+
+
+def _union(faces: Floats) -> BaseGeometry:
+    triangles = np.asarray(shapely.polygons(faces[..., :2]))
+    return closed(shapely.union_all(triangles[shapely.area(triangles) > 1e-9]), 0.002)

@@ -1,0 +1,43 @@
+"""Takes out of a draft whatever does not fit together, and says so."""
+
+from evac.building.layout import lay_out
+from evac.building.schema import Scenario
+from evac.errors import InputError, Problem
+from evac.importers.draft import Draft
+
+
+def prune(draft: Draft) -> Draft:
+    """The draft without the stairs, doors and exits that would stop it from running."""
+    while faults := [p for p in _problems(draft) if _is_one_item(p)]:
+        worst = {(p.place[:2] if p.place[0] == "stairs" else p.place[:4]): p for p in faults}
+        stairs = [place for place in worst if place[0] == "stairs"]
+        # A door may be at fault only because a stair is.
+        for place in sorted(stairs or worst, reverse=True):
+            cause = worst[place].message.split(". ")[0]
+            if place[0] == "stairs":
+                name = draft.stairs.pop(int(place[1]))["name"]
+                draft.warnings.append(unread_stair(name, cause))
+            else:
+                draft.floors[int(place[1])][str(place[2])].pop(int(place[3]))
+                draft.notes.append(f"{cause}, and was left out")
+    return draft
+
+
+def unread_stair(name: str, cause: str) -> str:
+    return (
+        f"the stair '{name}' could not be read, and nobody will use it: {cause}. If it is a way "
+        "out, add it under `stairs`"
+    )
+
+
+def _problems(draft: Draft) -> list[Problem]:
+    try:
+        return lay_out(Scenario(floors=draft.floors, stairs=draft.stairs).building).errors
+    except InputError as error:
+        return error.problems
+
+
+def _is_one_item(problem: Problem) -> bool:
+    place = problem.place
+    is_opening = len(place) > 3 and place[2] in ("doors", "exits")
+    return is_opening or (len(place) > 1 and place[0] == "stairs")
