@@ -1,7 +1,9 @@
 """The errors that evac raises on purpose."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 Place = tuple[str | int, ...]
 """Keys and list indices that lead to a value in a building file: ("floors", 0, "exits", 1)."""
@@ -41,3 +43,18 @@ class SimulationError(RuntimeError):
 
 class PluginError(SimulationError):
     """A plugin failed to load, raised an exception or returned something unusable."""
+
+
+@contextmanager
+def in_file(file: Path) -> Iterator[None]:
+    """Name the file in problems that are about it, and not about an option."""
+    try:
+        yield
+    except OSError as error:
+        message = f"the file cannot be read: {error.strerror or error}"
+        raise InputError(Problem(message, file=str(file))) from None
+    except InputError as error:
+        raise InputError(
+            problem if problem.file or problem.place else replace(problem, file=str(file))
+            for problem in error.problems
+        ) from None

@@ -1,14 +1,12 @@
 """Reads plans of any kind that evac knows."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Iterable
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from evac.errors import InputError, Problem
+from evac.errors import InputError, Problem, in_file
 from evac.importers.draft import Draft
 from evac.importers.options import Options
 
@@ -45,11 +43,13 @@ def read_plans(paths: Iterable[str | PathLike[str]], **options: Any) -> Draft:
     if not files:
         raise InputError("no plan is named. Give its 'file'")
     for file in files:
-        with _in_file(file):
+        with in_file(file):
             _check_readable(file)
     if any(file.suffix.lower() in _MODELS for file in files):
         return _read_model(files, chosen)
-    return _read_drawings(files, chosen)
+    from evac.importers.drawings.reader import read_drawings
+
+    return read_drawings(files, chosen)
 
 
 def _read_model(files: list[Path], options: Options) -> Draft:
@@ -60,12 +60,8 @@ def _read_model(files: list[Path], options: Options) -> Draft:
     if unused := sorted(options.model_fields_set):
         message = f"'{unused[0]}' is for drawings; an IFC model says this itself. Leave it out"
         raise InputError(Problem(message, (unused[0],)))
-    with _in_file(files[0]):
+    with in_file(files[0]):
         return read_ifc(files[0])
-
-
-def _read_drawings(files: list[Path], options: Options) -> Draft:
-    raise InputError("drawings cannot be read yet")
 
 
 def _check_readable(file: Path) -> None:
@@ -82,18 +78,3 @@ def _check_readable(file: Path) -> None:
             f"reading {extra.upper()} needs {_LIBRARIES[extra]}. "
             f'Install it with: pip install "evac[{extra}]"'
         )
-
-
-@contextmanager
-def _in_file(file: Path) -> Iterator[None]:
-    """Name the file in problems that are about it, and not about an option."""
-    try:
-        yield
-    except OSError as error:
-        message = f"the file cannot be read: {error.strerror or error}"
-        raise InputError(Problem(message, file=str(file))) from None
-    except InputError as error:
-        raise InputError(
-            problem if problem.file or problem.place else replace(problem, file=str(file))
-            for problem in error.problems
-        ) from None

@@ -1,0 +1,1 @@
+"""Reads flat plans: DXF drawings, WKT outlines and images."""
