@@ -11,7 +11,6 @@ from evac.errors import InputError, Problem
 from evac.results.files import BUILDING, FORMAT, PEOPLE, SUMMARY, TRAJECTORIES, damaged
 from evac.results.result import Result
 from evac.results.staging import settle
-from evac.results.stored import StoredRun
 from evac.results.table import read_people, rows_of, write_csv
 
 _NUMBER, _NUMBER_OR_NULL = (int, float), (int, float, type(None))
@@ -61,7 +60,6 @@ def open_result(folder: str | PathLike[str]) -> Result:
     found = len(table["id"]), np.isfinite(table["exit_time"]).sum()
     if not everyone or found != (summary["people"], summary["evacuated"]):
         raise damaged(folder / PEOPLE, f"it does not list the people that {SUMMARY} counts")
-    StoredRun(folder)  # refuses damaged tracks now rather than at their first use
     return Result(summary, table, folder.absolute())
 
 

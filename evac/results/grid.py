@@ -50,7 +50,9 @@ def _scan(edges: Floats, rows: int, columns: int) -> tuple[Flags, Flags, Floats]
     row = first[edge] + np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]
     (x0, y0), (x1, y1) = edges[edge].transpose(1, 2, 0)
     x = x0 + (x1 - x0) * (row - y0) / (y1 - y0)
-    gap, along = (row, np.floor(x).astype(int)), x % 1
+    # A slanting wall is met along both axes, so each corrects for only its share of it.
+    share = (y1 - y0) ** 2 / ((x1 - x0) ** 2 + (y1 - y0) ** 2)
+    gap, along = (row, np.floor(x).astype(int)), 0.5 + share * (x % 1 - 0.5)
 
     walls = np.zeros((rows, columns), np.int32)  # between each centre and the next
     ahead, behind = np.ones((2, rows, columns))
@@ -75,6 +77,22 @@ def cell_at(grid: Grid, x: float, y: float) -> int:
             if grid.area[row, column] > 0 and distance < nearest:
                 best, nearest = row * len(grid.x) + column, distance
     return best
+
+
+@loop
+def share_of(grid: Grid, cell: int, x: float, y: float, corner: int) -> tuple[int, float]:
+    """One of the four cells round a point, and its bilinear share. `cell` is the nearest.
+
+    The share of a cell beyond a wall stays with the nearest.
+    """
+    row, column = divmod(cell, len(grid.x))
+    u, v = (x - grid.x[column]) / grid.size, (y - grid.y[row]) / grid.size
+    share = (abs(u) if corner & 1 else 1 - abs(u)) * (abs(v) if corner & 2 else 1 - abs(v))
+    if corner & 1 and grid.east[row, column - (u < 0)]:
+        column += -1 if u < 0 else 1
+    if corner & 2 and grid.north[row - (v < 0), column]:
+        row += -1 if v < 0 else 1
+    return row * len(grid.x) + column, share
 
 
 class Scratch(NamedTuple):

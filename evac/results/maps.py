@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evac.building.surface import Surface
 from evac.compiled import Flags, Floats, Ints, loop
-from evac.results.grid import Grid, Scratch, cell_at, cells_within, grid_over, scratch_for
+from evac.results.grid import Grid, Scratch, cell_at, cells_within, grid_over, scratch_for, share_of
 from evac.results.passages import is_queueing
 from evac.results.stored import StoredRun
 from evac.results.table import Table
@@ -121,7 +121,7 @@ class _FloorMeter:
     def add(self, sample: _Sample) -> None:
         grid = self._grid
         here, near = (
-            _Counts(*(np.zeros(grid.area.size, kind) for kind in (np.int64, bool, np.int64)))
+            _Counts(*(np.zeros(grid.area.size, kind) for kind in (float, bool, np.int64)))
             for _ in range(2)
         )
         _add(grid, sample, here, near, scratch_for(grid, REACH), self._totals)
@@ -158,7 +158,7 @@ class _StairMeter:
 class _Counts(NamedTuple):
     """Rows in each cell during one window, and a list of the cells that have any."""
 
-    rows: Ints
+    rows: Floats
     queueing: Flags
     cells: Ints
 
@@ -172,7 +172,10 @@ def _add(
     for i in range(len(sample.window)):
         cell = cell_at(grid, sample.x[i], sample.y[i])
         if cell >= 0:
-            occupied = _count(here, occupied, cell, 1, sample.queueing[i])
+            for corner in range(4):
+                other, share = share_of(grid, cell, sample.x[i], sample.y[i], corner)
+                if share > 0:
+                    occupied = _count(here, occupied, other, share, sample.queueing[i])
             totals.force[cell] = max(totals.force[cell], sample.force[i])
         if i + 1 == len(sample.window) or sample.window[i + 1] != sample.window[i]:
             reached = _spread(grid, here, occupied, near, scratch)
@@ -211,7 +214,7 @@ def _close_window(
 
 
 @loop
-def _count(counts: _Counts, listed: int, cell: int, rows: int, queueing: bool) -> int:
+def _count(counts: _Counts, listed: int, cell: int, rows: float, queueing: bool) -> int:
     """Add rows to a cell, and return the new length of the list."""
     if counts.rows[cell] == 0:
         counts.cells[listed] = cell

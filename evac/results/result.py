@@ -24,6 +24,10 @@ class Result:
     table: Table
     folder: Path | None = None
 
+    def __post_init__(self) -> None:
+        if self.folder is not None:
+            self._run  # noqa: B018 - ties this to the tracks as they are now, and checks them
+
     @property
     def evacuation_time(self) -> float | None:
         """Seconds from the alarm until the last person crosses an exit; None if any remain."""

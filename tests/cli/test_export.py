@@ -43,8 +43,8 @@ def result(tmp_path_factory):
 
 def test_pedpy_counts_the_same_flow_at_a_door_and_an_exit(result):
     file = export(result, "jupedsim") / "0-0.sqlite"
-    tracks = pedpy.load_trajectory_from_jupedsim_sqlite(file)
-    area = pedpy.load_walkable_area_from_jupedsim_sqlite(file)
+    tracks = pedpy.load_trajectory_from_jupedsim_sqlite(trajectory_file=file)
+    area = pedpy.load_walkable_area_from_jupedsim_sqlite(trajectory_file=file)
     assert pedpy.is_trajectory_valid(traj_data=tracks, walkable_area=area)
     for name, ends in ((DOOR, [(2, 1), (2, 2)]), ("street", [(0, 1), (0, 2.5)])):
         ours = next(passage for passage in result.passages() if passage.name == name)
@@ -64,7 +64,9 @@ def test_every_row_is_on_exactly_one_floor(result):
 
 
 def test_pedpy_opens_the_result_itself(result):
-    tracks = pedpy.load_trajectory_from_ped_data_archive_hdf5(result.folder / "trajectories.h5")
+    tracks = pedpy.load_trajectory_from_ped_data_archive_hdf5(
+        trajectory_file=result.folder / "trajectories.h5"
+    )
     assert (tracks.frame_rate, tracks.data.id.nunique()) == (5, 30)
 
 
