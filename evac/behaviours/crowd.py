@@ -1,15 +1,19 @@
 """What a behaviour is shown each step."""
 
+import copy
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from evac.behaviours.pairs import NearWalls, Neighbours
+from evac.behaviours.sight import visible_area
 from evac.compiled import Floats, Ints
 from evac.contact.neighbours import Bodies, Cells, nearby_walls, sort_into_cells, visible_neighbours
 from evac.contact.space import Space
+
+_FURTHEST = 1e5  # metres; an infinite reach would have no grid cell
 
 
 class Present(Protocol):
@@ -23,6 +27,15 @@ class Present(Protocol):
     direction: Floats
     distance: Floats
     swing: Floats
+    force: Floats
+
+
+class Ways(Protocol):
+    """The exits, and everyone's direction and distance to each."""
+
+    exits: tuple[str, ...]
+
+    def way(self, state: Any, exit: str) -> tuple[Floats, Floats]: ...
 
 
 @dataclass(slots=True)
@@ -31,8 +44,9 @@ class Moment:
 
     time: float
     dt: float
-    population: int
+    groups: NDArray[Any]  # the name of each person's group, by id
     present: Present
+    ways: Ways
     space: Space
     bodies: Bodies
     _cells: Cells | None = None
@@ -57,6 +71,7 @@ class Crowd:
         self._rows = rows  # None for all
         self._rng = rng
         self._memory = memory
+        self._replaced: dict[str, Floats] = {}
 
     def __len__(self) -> int:
         return len(self._moment.present.id if self._rows is None else self._rows)
@@ -82,6 +97,11 @@ class Crowd:
         return self._mine(self._moment.present.id)
 
     @property
+    def group(self) -> NDArray[Any]:
+        """(n,) The name of each person's group."""
+        return self._moment.groups[self.id]
+
+    @property
     def position(self) -> Floats:
         """(n, 2) Metres, in the building's coordinates."""
         return self._mine(self._moment.present.position)
@@ -94,7 +114,7 @@ class Crowd:
     @property
     def free_speed(self) -> Floats:
         """(n,) M/s in plan on the surface underfoot; 0 for those who have not set off."""
-        return self._mine(self._moment.present.free_speed)
+        return self._mine(self._moment.present.free_speed, "free_speed")
 
     @property
     def last_velocity(self) -> Floats:
@@ -102,9 +122,14 @@ class Crowd:
         return self._mine(self._moment.present.velocity)
 
     @property
+    def force(self) -> Floats:
+        """(n,) The contact force on each person in the last step, as in `people.csv`."""
+        return self._mine(self._moment.present.force)
+
+    @property
     def route_direction(self) -> Floats:
         """(n, 2) Unit vector along the shortest path of the route; zero with no way out."""
-        return self._mine(self._moment.present.direction)
+        return self._mine(self._moment.present.direction, "route_direction")
 
     @property
     def route_distance(self) -> Floats:
@@ -121,61 +146,76 @@ class Crowd:
         """All the people in the building, whatever their behaviour."""
         return Crowd(self._moment, None, self._rng, self._memory)
 
-    def neighbours(self, reach: ArrayLike) -> "Neighbours":
+    @property
+    def exits(self) -> tuple[str, ...]:
+        """The names of the building's exits."""
+        return self._moment.ways.exits
+
+    def to_exit(self, name: str) -> tuple[Floats, Floats]:
+        """The direction (n, 2) and the metres (n,) of the shortest walk to an exit.
+
+        They are zero and inf for whoever cannot reach it, may not use it, or is out.
+        """
+        direction, distance = self._moment.ways.way(self._moment.present, name)
+        return self._mine(direction), self._mine(distance)
+
+    def neighbours(self, reach: ArrayLike) -> Neighbours:
         """Those whose centres are within `reach` metres and not behind a wall or on another floor.
 
         `reach` is one number or one a person. People with a reach of 0 cost nothing.
         """
         moment = self._moment
-        found = visible_neighbours(moment.space, moment.bodies, moment.cells(), *self._ask(reach))
-        return Neighbours(*found, self)
+        asked = self._ask(reach)
+        start, other = visible_neighbours(moment.space, moment.bodies, moment.cells(), *asked)
+        return Neighbours(start, lambda: self.position, other, moment.present.position)
 
-    def walls(self, reach: ArrayLike) -> "NearWalls":
+    def walls(self, reach: ArrayLike) -> NearWalls:
         """The wall segments, closed doors included, within `reach` metres of each centre."""
         moment = self._moment
         start, index = nearby_walls(moment.space, moment.bodies, *self._ask(reach))
-        return NearWalls(start, moment.space.walls.ends[index].reshape(-1, 2, 2))
+        ends = moment.space.walls.ends[index].reshape(-1, 2, 2)
+        return NearWalls(start, lambda: self.position, ends)
+
+    def density(self, reach: float = 1.0) -> Floats:
+        """(n,) Persons/m² on the floor in sight within `reach` metres, counting oneself."""
+        walls = self.walls(reach)
+        area = visible_area(self.position, float(reach), walls.start, walls.ends.reshape(-1, 4))
+        return (self.neighbours(reach).count + 1) / area
 
     def memory(self, name: str, initial: ArrayLike = 0.0) -> NDArray[Any]:
         """A writable array that lasts for the run, with a row for each `id`."""
         if name not in self._memory:
-            shape = (self._moment.population, *np.shape(initial))
+            shape = (len(self._moment.groups), *np.shape(initial))
             self._memory[name] = np.full(shape, initial)
         return self._memory[name]
 
-    def _mine(self, values: NDArray[Any]) -> NDArray[Any]:
-        mine = values.view() if self._rows is None else values[self._rows]
+    def replace(
+        self, *, free_speed: ArrayLike | None = None, route_direction: ArrayLike | None = None
+    ) -> "Crowd":
+        """This crowd with other speeds or directions, to hand to a behaviour that is built on.
+
+        Directions are scaled to unit length.
+        """
+        other = copy.copy(self)
+        other._replaced = dict(self._replaced)
+        if free_speed is not None:
+            other._replaced["free_speed"] = np.full(len(self), free_speed, dtype=float)
+        if route_direction is not None:
+            direction = np.full((len(self), 2), route_direction, dtype=float)
+            length = np.linalg.norm(direction, axis=1, keepdims=True)
+            other._replaced["route_direction"] = direction / np.maximum(length, 1e-12)
+        return other
+
+    def _mine(self, values: NDArray[Any], name: str = "") -> NDArray[Any]:
+        if name in self._replaced:
+            mine = self._replaced[name]
+        else:
+            mine = values.view() if self._rows is None else values[self._rows]
         mine.setflags(write=False)
         return mine
 
     def _ask(self, reach: ArrayLike) -> tuple[Ints, Floats]:
         reaches = np.empty(len(self))
         reaches[:] = reach
+        np.minimum(reaches, _FURTHEST, out=reaches)
         return np.arange(len(self)) if self._rows is None else self._rows, reaches
-
-
-@dataclass
-class Neighbours:
-    """Pairs of a person and a neighbour. Person k has the pairs `start[k]` to `start[k + 1]`."""
-
-    start: Ints  # (n + 1,)
-    other: Ints  # (pairs,) the neighbour's row in `crowd.everyone`
-    _crowd: Crowd
-
-    @cached_property
-    def owner(self) -> Ints:
-        """(pairs,) The person's row in the crowd."""
-        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
-
-    @cached_property
-    def offset(self) -> Floats:
-        """(pairs, 2) Metres from the person to the neighbour."""
-        return self._crowd.everyone.position[self.other] - self._crowd.position[self.owner]
-
-
-@dataclass
-class NearWalls:
-    """Pairs of a person and a wall. Person k has the pairs `start[k]` to `start[k + 1]`."""
-
-    start: Ints  # (n + 1,)
-    ends: Floats  # (pairs, 2, 2)

@@ -14,6 +14,7 @@ _WIDEST = 1.3  # radians by which people swing wide of a bend, at most
 _RELUCTANCE = 0.04  # share of the speed that a turn of one radian must gain
 _WALL_TIME = 0.5  # seconds: a turn is worth only the speed that keeps a wall this far off
 _FORGET = 0.07  # share of `hindered` that each decision renews
+_LONE_SHYNESS = 0.5  # share of the shyness of walls that is left with nobody in the way
 _WRIGGLE = 3.0  # the strongest lean of someone who is wedged
 _SQUEEZE = 0.3  # share of the free speed at which people press past those who yield
 
@@ -90,7 +91,8 @@ def decide(
             crowding = max(crowding, hindered[everyone.id[near[k]]])
         wide = min(4 * crowding, 1.0) * min(max(around.swing[i], -_WIDEST), _WIDEST)
         squeeze = free * (_SQUEEZE + (1 - _SQUEEZE) * hindered[me] ** 2)
-        lean += shy + _wriggle(choices, me, around, i)
+        # Alone, people cut corners more closely.
+        lean += shy * min(_LONE_SHYNESS + 4 * crowding, 1.0) + _wriggle(choices, me, around, i)
         best = _best_turn(manner, people, count, walls, last - first, top, squeeze, wide, lean)
 
         choices.turn[me] = turn = (choices.turn[me] + best) / 2

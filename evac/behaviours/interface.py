@@ -1,55 +1,70 @@
-"""What a behaviour plugin implements."""
+"""What a plugin implements: three hooks, and the two kinds of class that they offer."""
 
-import inspect
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, ClassVar, get_origin, get_type_hints
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pluggy
 
+from evac.behaviours.parameters import checked
+
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
     from evac.behaviours.crowd import Crowd
-    from evac.compiled import Floats
+    from evac.simulation.simulation import Simulation
 
 hookimpl = pluggy.HookimplMarker("evac")
 hookspec = pluggy.HookspecMarker("evac")
 
 
-class Behaviour:
-    """Says how people would like to move. The contact core then says how they can.
-
-    A subclass has a `name`, a `velocity` method, and an annotated class attribute for each
-    parameter that building files may set.
-    """
+class Rule:
+    """A behaviour or a route. Each annotated class attribute of a subclass is a parameter."""
 
     name: ClassVar[str]
+    """What building files call it."""
+
     warning: ClassVar[str | None] = None
-    """Shown with the result of every run that uses this behaviour."""
+    """Shown with the result of every run that uses it."""
 
     def __init__(self, **parameters: Any) -> None:
-        known = parameters_of(type(self))
-        for name, value in parameters.items():
-            if name not in known:
-                raise TypeError(f"{type(self).__name__} has no parameter '{name}'")
-            setattr(self, name, value)
+        vars(self).update(checked(type(self), parameters))
 
-    def velocity(self, crowd: "Crowd") -> "Floats":
+
+class Behaviour(Rule):
+    """Says how people would like to move. The contact core then says how they can."""
+
+    def velocity(self, crowd: "Crowd") -> "ArrayLike":
         """The spontaneous velocities in plan of all who have this behaviour: (n, 2), in m/s."""
         raise NotImplementedError(f"{type(self).__name__} needs a velocity(self, crowd) method")
 
 
-def parameters_of(behaviour: type[Behaviour]) -> dict[str, Any]:
-    """The type of each parameter, by name."""
-    hints = get_type_hints(behaviour, include_extras=True)
-    return {
-        name: hint
-        for name, hint in hints.items()
-        if get_origin(hint) is not ClassVar
-        and not name.startswith("_")
-        and name not in inspect.get_annotations(Behaviour)
-    }
+class Route(Rule):
+    """Says which way people make for."""
+
+    weighs_queues: ClassVar[bool] = True
+    """Whether doors, stairs and exits are chosen by time with queueing, or by distance alone."""
+
+    def exit(self, crowd: "Crowd") -> "ArrayLike | None":
+        """Everyone's exit, once a second: (n,) indices into `crowd.exits`.
+
+        Whoever is given -1, or an exit that they cannot reach, takes the best of those they can.
+        None gives everyone -1.
+        """
+        return None
 
 
 @hookspec
 def evac_behaviours() -> Iterable[type[Behaviour]]:
     """The behaviours that a plugin offers."""
     return ()
+
+
+@hookspec
+def evac_routes() -> Iterable[type[Route]]:
+    """The routes that a plugin offers."""
+    return ()
+
+
+@hookspec
+def evac_observe(simulation: "Simulation") -> None:
+    """Called after every step. After the last, `simulation.done` is true."""

@@ -1,106 +1,160 @@
-"""Finds behaviours: built in, installed, and dropped into a folder."""
+"""Finds plugins: built in, installed, and dropped into a folder."""
 
 import copy
-import difflib
-import importlib.util
+import functools
+import hashlib
+import inspect
 import sys
-import traceback
-from dataclasses import dataclass
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
+from typing import Any, NamedTuple
 
 import pluggy
-import pydantic
 
-from evac.behaviours import interface, shortest_path, spacing
-from evac.behaviours.interface import Behaviour, parameters_of
-from evac.building.schema import BehaviourChoice
-from evac.errors import InputError, Place, PluginError, Problem
+from evac.behaviours import interface, routes, shortest_path, spacing
+from evac.behaviours.faults import blamed, written_at
+from evac.behaviours.interface import Behaviour, Route, Rule
+from evac.behaviours.parameters import checked, parameters_of
+from evac.building.model import at, unknown_name
+from evac.building.schema import Choice
+from evac.building.values import likely, suggest
+from evac.errors import InputError, Place, PluginError
+
+KINDS: dict[str, type[Rule]] = {"behaviour": Behaviour, "route": Route}
+HOOKS = [name for name in vars(interface) if name.startswith("evac_")]
+BUILT_IN = "built in"
 
 
-@dataclass(frozen=True)
-class Offer:
-    behaviour: type[Behaviour]
-    source: str
+class Offer(NamedTuple):
+    rule: type[Rule]
+    source: str  # a file, a package or BUILT_IN
 
 
 class Registry:
-    """The behaviours that can be named, with those in `folder` if one is given."""
+    """The behaviours and routes that can be named, with those in `folder` if one is given."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        manager = pluggy.PluginManager("evac")
-        manager.add_hookspecs(interface)
-        built_in = [spacing, shortest_path]
-        for module in built_in:
-            manager.register(module)
-        if folder is not None and not folder.is_dir():
-            raise InputError(f"there is no plugin folder '{folder}'")
-        self.files = sorted(folder.glob("[!_.]*.py")) if folder else []
-        try:
-            manager.load_setuptools_entrypoints("evac")
-            for path in self.files:
-                manager.register(_import(path), name=str(path))
-            manager.check_pending()
-        except pluggy.PluginValidationError as error:
-            raise PluginError(str(error)) from None
+        self.files = plugin_files(folder)
+        self.offers: dict[str, dict[str, Offer]] = {kind: {} for kind in KINDS}
+        self._manager = pluggy.PluginManager("evac")
+        self._manager.add_hookspecs(interface)
+        for module in (spacing, shortest_path, routes):
+            self._register(module, BUILT_IN)
+        for point in _installed(*sys.path):
+            source = f"package {point.dist.name if point.dist else point.module}"
+            with blamed(f"loading the entry point '{point.name}' of {source}", ""):
+                plugin = point.load()
+            self._register(plugin, source)
+        for path in self.files:
+            with blamed("loading this plugin", str(path)):
+                module = _import(path, path.absolute(), path.read_bytes())
+            self._register(module, str(path))
+        self.observers = self._manager.hook.evac_observe.get_hookimpls()
 
-        self.offers: dict[str, Offer] = {}
-        for hook in manager.hook.evac_behaviours.get_hookimpls():
-            source = "built in" if hook.plugin in built_in else hook.plugin_name
-            for behaviour in hook.function():  # type: ignore[attr-defined]
-                self._add(Offer(behaviour, source))
+    def find(self, kind: str, name: str) -> type[Rule] | None:
+        """The behaviour or route with this name, in any letter case."""
+        offer = self.offers[kind].get(name.casefold())
+        return offer.rule if offer else None
 
-    def create(self, choice: BehaviourChoice, place: Place) -> Behaviour:
+    def create(self, kind: str, choice: Choice, place: Place) -> Any:
         """A new instance with checked parameters. `place` is where the choice is written."""
-        if isinstance(choice.given, Behaviour):
-            return copy.deepcopy(choice.given)  # what one run leaves in it must not reach the next
-        if choice.given is None and choice.name not in self.offers:
-            message = f"there is no behaviour '{choice.name}'. {_hint(choice.name, self.offers)}"
-            raise InputError(Problem(message, place))
-        behaviour = choice.given or self.offers[choice.name].behaviour
-        types, values = parameters_of(behaviour), {}
-        for name, value in choice.parameters.items():
-            if name not in types:
-                message = f"'{choice.name}' has no parameter '{name}'. {_hint(name, types)}"
-                raise InputError(Problem(message, (*place, name)))
-            try:
-                values[name] = pydantic.TypeAdapter(types[name]).validate_python(value)
-            except pydantic.ValidationError as error:
-                message = f"{name} cannot be {value!r}. {error.errors()[0]['msg']}"
-                raise InputError(Problem(message, (*place, name))) from None
-        return behaviour(**values)
+        rule = choice.given or self.find(kind, choice.name)
+        with at(*place):
+            if isinstance(rule, KINDS[kind]):
+                rule = copy.deepcopy(rule)  # what one run leaves in it must not reach the next
+                vars(rule).update(checked(type(rule), choice.parameters))
+                return rule
+            if rule is None:
+                raise InputError(unknown_name(kind, choice.name, self.offers[kind]))
+            if not _is_a(rule, kind):
+                raise InputError(f"'{choice.name}' must derive from evac.{KINDS[kind].__name__}")
+            with blamed(f"creating the {kind} '{choice.name}'", rule):
+                return rule(**choice.parameters)
 
-    def _add(self, offer: Offer) -> None:
-        name = getattr(offer.behaviour, "name", None)
-        if not isinstance(name, str):
-            raise PluginError(f"{offer.source}: {offer.behaviour!r} needs a `name`")
-        if name in self.offers:
+    def _register(self, plugin: Any, source: str) -> None:
+        if self._manager.is_registered(plugin):
+            return
+        self._check_hooks(plugin, source)
+        try:
+            self._manager.register(plugin, f"{source} {id(plugin)}")
+        except pluggy.PluginValidationError as error:
+            reason = str(error).splitlines()[-1]
+            raise PluginError(f"{source}: a hook has the wrong arguments. {reason}") from None
+        for kind in KINDS:
+            for hook in getattr(self._manager.hook, f"evac_{kind}s").get_hookimpls():
+                if hook.plugin is plugin:
+                    with blamed(f"the hook evac_{kind}s", hook.function):
+                        offered = hook.function() or []
+                        offered = [offered] if isinstance(offered, type) else list(offered)
+                    for rule in offered:
+                        self._add(kind, Offer(rule, source), hook.function)
+
+    def _check_hooks(self, plugin: Any, source: str) -> None:
+        """Refuse a hook that would silently never be called."""
+        hooked = False
+        for name, function in inspect.getmembers(plugin, inspect.isroutine):
+            options = self._manager.parse_hookimpl_opts(plugin, name)
+            hook = (options and options.get("specname")) or name
+            if options and hook not in HOOKS and not options.get("optionalhook"):
+                cure = suggest(hook, HOOKS)
+                raise PluginError(f"{written_at(function)}: there is no hook '{hook}'. {cure}")
+            if not options and name.startswith("evac_") and likely(name, HOOKS):
+                raise PluginError(f"{written_at(function)}: put @evac.hookimpl above {name}")
+            hooked |= bool(options)
+        for _, rule in inspect.getmembers(plugin, inspect.isclass):
+            kind = next((kind for kind in KINDS if _is_a(rule, kind)), None)
+            if kind and not hooked and rule.__module__ == getattr(plugin, "__name__", None):
+                raise PluginError(
+                    f"{written_at(rule)}: nothing offers {rule.__name__}. Return it in a list from "
+                    f"a function evac_{kind}s() under @evac.hookimpl"
+                )
+
+    def _add(self, kind: str, offer: Offer, hook: Any) -> None:
+        rule = offer.rule
+        if not _is_a(rule, kind):
             raise PluginError(
-                f"{offer.source}: the behaviour name '{name}' is taken "
-                f"({self.offers[name].source}). Rename one of them"
+                f"{written_at(hook)}: evac_{kind}s must return classes that derive from "
+                f"evac.{KINDS[kind].__name__}, not {rule!r}"
             )
-        self.offers[name] = offer
+        name = getattr(rule, "name", None)
+        if not isinstance(name, str):
+            raise PluginError(f'{written_at(rule)}: give {rule.__name__} a name, as in name = "x"')
+        if taken := self.offers[kind].get(name.casefold()):
+            raise PluginError(
+                f"{written_at(rule)}: the {kind} name '{name}' is taken ({taken.source}). "
+                f"Give {rule.__name__} a name of its own"
+            )
+        with blamed(f"reading the parameters of '{name}'", rule):
+            parameters_of(rule)
+        self.offers[kind][name.casefold()] = offer
 
 
-def describe_fault(error: Exception, file: str) -> str:
-    """An exception in one line, with the last place in the plugin's file that it passed."""
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
-    where = f"{file}:{lines[-1]}" if lines else file
-    return f"{where}: {type(error).__name__}: {error}"
+def plugin_files(folder: Path | None) -> list[Path]:
+    """The Python files in a folder, except tests and those whose names begin with _ or a dot."""
+    if folder is None:
+        return []
+    if not folder.is_dir():
+        raise InputError(f"there is no plugin folder '{folder}'")
+    files = sorted(folder.glob("[!_.]*.py"))
+    return [file for file in files if not file.name.startswith(("test_", "conftest."))]
 
 
-def _import(path: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(f"evac_plugin_{path.stem}", path)
-    assert spec is not None and spec.loader is not None
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    try:
-        spec.loader.exec_module(module)
-    except Exception as error:
-        raise PluginError(describe_fault(error, str(spec.origin))) from error
+def _is_a(rule: object, kind: str) -> bool:
+    return isinstance(rule, type) and issubclass(rule, KINDS[kind])
+
+
+@functools.cache
+def _installed(*search_path: str) -> list[EntryPoint]:
+    return sorted(entry_points(group="evac"), key=lambda point: point.name)
+
+
+@functools.cache
+def _import(path: Path, absolute: Path, source: bytes) -> ModuleType:
+    """Run a file once for each content that it has, however many runs use it."""
+    digest = hashlib.sha256(bytes(absolute) + source).hexdigest()[:8]
+    module = ModuleType(f"evac_plugin_{digest}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
     return module
-
-
-def _hint(word: str, known: dict[str, object] | dict[str, Offer]) -> str:
-    if likely := difflib.get_close_matches(word, list(known), n=1):
-        return f"Did you mean '{likely[0]}'?"
-    return f"There are: {', '.join(sorted(known))}" if known else "It has none"

@@ -35,10 +35,13 @@ class Orderly(Behaviour):
     acceleration: Acceleration = 0.8
 
     def velocity(self, crowd: Crowd) -> Floats:
-        pace, heading = crowd.memory("pace", np.inf), crowd.memory("heading", (1.0, 0.0))
+        # The names are marked as this class's, since a subclass shares its memory.
+        pace = crowd.memory("orderly pace", np.inf)
+        heading = crowd.memory("orderly heading", (1.0, 0.0))
         now = (crowd.time + 1e-6) / DECISION
         if math.floor(now) > math.floor(now - crowd.dt / DECISION):
-            turn, hindered, blocked = map(crowd.memory, ("turn", "hindered", "blocked"))
+            names = "orderly turn", "orderly hindered", "orderly blocked"
+            turn, hindered, blocked = map(crowd.memory, names)
             self._decide(crowd, Choices(turn, pace, heading, hindered, blocked))
         return follow(crowd.id, crowd.route_direction, crowd.free_speed, pace, heading)
 

@@ -18,35 +18,35 @@ _COUNT = values.Interval(0, 1_000_000, "persons")
 
 
 @dataclass(frozen=True)
-class BehaviourChoice:
-    """A behaviour by name, or as the class or instance `given` from Python."""
+class Choice:
+    """A behaviour or a route by name, or as the class or instance `given` from Python."""
 
     name: str
     parameters: dict[str, Any] = field(default_factory=dict)
     given: Any = None
 
 
-def _behaviour(value: Any) -> BehaviourChoice:
-    if isinstance(value, BehaviourChoice):
+def _choice(value: Any) -> Choice:
+    if isinstance(value, Choice):
         return value
-    if hasattr(value, "velocity"):
+    if hasattr(value, "velocity") or hasattr(value, "exit"):
         kind = value if isinstance(value, type) else type(value)
-        return BehaviourChoice(getattr(value, "name", None) or kind.__name__, given=value)
+        return Choice(getattr(value, "name", None) or kind.__name__, given=value)
     if not isinstance(value, Mapping):
-        return BehaviourChoice(values.name(value))
+        return Choice(values.name(value))
 
     chosen, parameters = None, {}
     for key, item in value.items():
         with at(str(key)):
             if values.plain_key(key) == "name":
-                chosen = _behaviour(item)
+                chosen = _choice(item)
             elif item is None and str(key).isdigit():
                 raise InputError(f"'{key}' stands alone after a comma. {values.DECIMAL_COMMA}")
             else:
                 parameters[str(key)] = _typed(item)
     if chosen is None:
-        raise InputError("the behaviour has no name. Write it like {name: orderly, ...}")
-    return BehaviourChoice(chosen.name, parameters, chosen.given)
+        raise InputError("'name' is missing. Write it like {name: orderly, time_gap: 1}")
+    return Choice(chosen.name, parameters, chosen.given)
 
 
 def _typed(value: Any) -> Any:
@@ -72,7 +72,7 @@ def _arrival(value: object) -> Quantity | list[float]:
     return times
 
 
-Behaves = Annotated[BehaviourChoice, PlainValidator(_behaviour)]
+Chosen = Annotated[Choice, PlainValidator(_choice)]
 
 
 class Group(Model):
@@ -97,7 +97,7 @@ class Group(Model):
     premovement: Duration = Quantity.fixed(0.0)
     arrival: Annotated[Quantity | list[float], PlainValidator(_arrival)] = Quantity.fixed(0.0)
     exits: Many[Name] | None = None
-    behaviour: Behaves | None = None
+    behaviour: Chosen | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -66,6 +66,6 @@ def _with_paths_from(folder: Path, value: Any) -> Any:
     for key, item in value.items():
         if plain_key(key) == "file" and isinstance(item, str):
             changed[key] = path_from(folder, item)
-        elif plain_key(key) != "behaviour":  # its parameters are its own
+        elif plain_key(key) not in ("behaviour", "route"):  # their parameters are their own
             changed[key] = _with_paths_from(folder, item)
     return changed

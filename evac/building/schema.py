@@ -14,7 +14,7 @@ from pydantic import (
 
 from evac.building import values
 from evac.building.model import Many, Model, Name, at, with_names, within
-from evac.building.people import Behaves, BehaviourChoice, Group, settle
+from evac.building.people import Choice, Chosen, Group, settle
 from evac.building.quantities import TIME
 from evac.building.structure import (
     COPIED,
@@ -34,8 +34,8 @@ from evac.errors import InputError, Place, Problem
 
 __all__ = [
     "FORMAT",
-    "BehaviourChoice",
     "Building",
+    "Choice",
     "Closable",
     "Door",
     "Event",
@@ -77,8 +77,8 @@ def _one_of(*options: str) -> PlainValidator:
 class Settings(Model):
     """How to run. `dt` and `max_time` are in s; `cell` is the distance fields' spacing in m."""
 
-    behaviour: Behaves = BehaviourChoice("orderly")
-    route: Annotated[Literal["nearest", "quickest"], _one_of("nearest", "quickest")] = "quickest"
+    behaviour: Chosen = Choice("orderly")
+    route: Chosen = Choice("quickest")
     dt: Annotated[float, within(0.001, 0.2, "s")] = 0.05
     max_time: Annotated[float, PlainValidator(TIME.check)] = 3600.0
     cell: Annotated[float, within(0.01, 0.5, "m")] | None = None
@@ -94,6 +94,10 @@ class Source:
     file: str | None = None
     lines: dict[Place, int] = field(default_factory=dict)
     notices: list[Problem] = field(default_factory=list)
+
+    def without_lines(self) -> "Source":
+        """For a scenario that has been changed, so that the file's lines would mislead."""
+        return replace(self, lines={})
 
     def locate(self, problem: Problem) -> Problem:
         """The problem with its file, and the line of its place or of the nearest key round it."""

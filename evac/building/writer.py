@@ -11,7 +11,7 @@ from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.model import Model
-from evac.building.people import BehaviourChoice
+from evac.building.people import Choice
 from evac.building.quantities import PARAMETERS, Quantity
 from evac.building.schema import FORMAT, Scenario
 from evac.building.structure import COPIED
@@ -58,7 +58,7 @@ def _plain(value: Any) -> Any:
             return _shape(value)
         case Quantity():
             return _quantity(value)
-        case BehaviourChoice():
+        case Choice():
             parameters = to_jsonable_python(value.parameters, fallback=repr)
             return {"name": value.name} | parameters if parameters else value.name
         case float():

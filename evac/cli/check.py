@@ -5,7 +5,7 @@ from typing import Any
 
 from evac.behaviours.registry import Registry
 from evac.building.layout import Layout, lay_out
-from evac.building.schema import BehaviourChoice, Door, Exit, Scenario
+from evac.building.schema import Choice, Door, Exit, Scenario
 from evac.cli.compiling import announce_compiling
 from evac.cli.output import BAD_INPUT, DONE, FAULT, note, print_json, print_table, say
 from evac.errors import InputError, Problem
@@ -76,7 +76,7 @@ def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
 def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, Any]) -> int:
     """Do all that a run does before its first step."""
     if plugins is None:
-        scenario = _without_unknown_behaviours(scenario, report["warnings"])
+        scenario = _without_unknown_rules(scenario, report["warnings"])
     if not scenario.people:
         with located(scenario):
             model_of(scenario.building)
@@ -92,18 +92,18 @@ def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, An
     return DONE
 
 
-def _without_unknown_behaviours(scenario: Scenario, warnings: list[str]) -> Scenario:
-    """A behaviour that is not known may be in a plugin, which checking does not load unasked."""
-    known = Registry().offers
+def _without_unknown_rules(scenario: Scenario, warnings: list[str]) -> Scenario:
+    """What is not known may be in a plugin, which checking does not load unasked."""
+    registry = Registry()
 
-    def unknown(choice: BehaviourChoice | None, *place: str | int) -> bool:
-        if choice is None or choice.name in known:
+    def unknown(choice: Choice | None, *place: str | int, kind: str = "behaviour") -> bool:
+        if choice is None or registry.find(kind, choice.name):
             return False
         message = (
-            f"the behaviour '{choice.name}' is not one of {', '.join(sorted(known))}. "
+            f"the {kind} '{choice.name}' is not one of {', '.join(registry.offers[kind])}. "
             "If it is in a plugin file, check with --plugins"
         )
-        warnings.append(str(scenario.locate(Problem(message, (*place, "behaviour")))))
+        warnings.append(str(scenario.locate(Problem(message, (*place, kind)))))
         return True
 
     people = [
@@ -111,7 +111,8 @@ def _without_unknown_behaviours(scenario: Scenario, warnings: list[str]) -> Scen
         for index, g in enumerate(scenario.people)
     ]
     default = "orderly" if unknown(scenario.settings.behaviour, "settings") else None
-    return with_settings(scenario.replace(people=people), behaviour=default)
+    route = "quickest" if unknown(scenario.settings.route, "settings", kind="route") else None
+    return with_settings(scenario.replace(people=people), behaviour=default, route=route)
 
 
 def _print_report(report: dict[str, Any]) -> None:

@@ -42,9 +42,9 @@ class Traveller:
 class Router:
     """One route map for each kind of traveller, and the queues that they all share."""
 
-    def __init__(self, model: Model, rule: str, closed: frozenset[int]) -> None:
+    def __init__(self, model: Model, weighs_queues: bool, closed: frozenset[int]) -> None:
         self.model = model
-        self.rule = rule
+        self.weighs_queues = weighs_queues
         self.closed = closed
         self.travellers: list[Traveller] = []
         self.maps: list[RouteMap] = []
@@ -74,19 +74,31 @@ class Router:
     def reconsider(self, walkers: Walkers, moving: Floats) -> None:
         """Count the queues, with a weight `moving` for each person, and let people change leg."""
         choices = [k for k, m in enumerate(self.maps) if (np.diff(m.atlas.first_leg) > 1).any()]
-        if self.rule == "quickest" and choices:
+        if self.weighs_queues and choices:
             self._ahead[:] = 0
             for number, route_map in enumerate(self.maps):
                 count_queues(route_map.atlas, self._costs[number], walkers, number, moving)
             np.cumsum(self._ahead, axis=1, out=self._ahead)
         for number in choices:
             atlas, costs = self.maps[number].atlas, self._costs[number]
-            if self.rule == "quickest":
+            if self.weighs_queues:
                 costs.beyond[:], _ = self._costs_beyond(self.maps[number], costs, self._ahead)
             gain = gains(atlas, costs, walkers, number)
             keen = np.flatnonzero(gain > 0)
             order = keen[np.argsort(-gain[keen], kind="stable")]
             change_legs(atlas, costs, walkers, order, moving)
+
+    def shortest(
+        self, traveller: Traveller, position: Floats, surface: Ints
+    ) -> tuple[Floats, Floats]:
+        """The direction and distance of the shortest way out from these places."""
+        route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)
+        n = len(surface)
+        route = np.zeros(n, np.int64), np.full(n, -1), np.full(n, -1), np.full(n, -1)
+        way = np.zeros((n, 2)), np.full(n, np.inf)
+        walkers = Walkers(position, surface, *route, *way, np.zeros(n), np.zeros((n, 2)))
+        steer(route_map.atlas, self._by_distance(route_map), walkers, 0, 0.0)
+        return way
 
     def off_the_nodes(self, walkers: Walkers) -> Ints:
         """The people whose nearest node is in no zone."""
@@ -125,23 +137,23 @@ class Router:
 
     def _add_map(self, traveller: Traveller) -> None:
         route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)
-        legs = route_map.legs
-        queue = np.array([2 * leg.threshold + leg.side for leg in legs], dtype=np.int64)
-        if self.rule == "nearest":
-            pace, headway = np.ones(len(legs)), np.zeros(len(legs))
-            margin = 2 * traveller.size.cell
-            costs = Costs(pace, headway, route_map.beyond, queue, self._ahead, margin, 0.0)
-        else:
+        legs, costs = route_map.legs, self._by_distance(route_map)
+        if self.weighs_queues:
             on_stair = np.isin(self._slopes(route_map), (1, 2))
             at_stair = np.array([self._is_stair_seam(leg.threshold) for leg in legs], dtype=bool)
             width = np.array([max(leg.width - BOUNDARY, 0.2) for leg in legs])
             pace = 1 / np.where(on_stair, STAIR_SPEED, LEVEL_SPEED)
             headway = 1 / (width * np.where(at_stair, STAIR_FLOW, LEVEL_FLOW))
             beyond = np.zeros(len(legs))
-            costs = Costs(pace, headway, beyond, queue, self._ahead, LEAST_GAIN, LEAST_SHARE)
+            costs = Costs(pace, headway, beyond, costs.queue, self._ahead, LEAST_GAIN, LEAST_SHARE)
             beyond[:], _ = self._costs_beyond(route_map, costs, self._ahead)
         self.maps.append(route_map)
         self._costs.append(costs)
+
+    def _by_distance(self, route_map: RouteMap) -> Costs:
+        queue = np.array([2 * leg.threshold + leg.side for leg in route_map.legs], dtype=np.int64)
+        pace, headway, margin = np.ones(len(queue)), np.zeros(len(queue)), 2 * route_map.atlas.cell
+        return Costs(pace, headway, route_map.beyond, queue, self._ahead, margin, 0.0)
 
     def _is_stair_seam(self, index: int) -> bool:
         seam = self.model.thresholds[index]

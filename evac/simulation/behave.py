@@ -1,14 +1,16 @@
-"""Asks each behaviour how its people would like to move, and checks the answer."""
+"""Asks the plugins of a run for velocities and exits, and checks their answers."""
 
-import inspect
 import math
+from typing import Any
 
 import numpy as np
 
 from evac.behaviours.crowd import Crowd, Moment
-from evac.behaviours.interface import Behaviour
-from evac.behaviours.registry import Registry, describe_fault
-from evac.building.schema import BehaviourChoice, Scenario
+from evac.behaviours.faults import fault, written_at
+from evac.behaviours.interface import Behaviour, Route
+from evac.behaviours.parameters import name_of
+from evac.behaviours.registry import Registry
+from evac.building.schema import Choice, Scenario
 from evac.compiled import Floats, Ints, loop
 from evac.errors import PluginError
 from evac.simulation.state import State
@@ -17,60 +19,88 @@ MAX_SPEED = 6.0
 """The highest spontaneous speed that a behaviour may return, in m/s."""
 
 
-class Behaviours:
-    """The behaviours of a run. Groups that choose alike share one."""
+class Plugins:
+    """The behaviours, the route and the observers of a run. Groups that choose alike share."""
 
     def __init__(self, scenario: Scenario, registry: Registry, seed: int) -> None:
-        choices: list[BehaviourChoice] = []
-        self.all: list[Behaviour] = []
+        self.files, self._observers = registry.files, registry.observers
+        choices: list[Choice] = []
+        self.behaviours: list[Behaviour] = []
         of_group = []
         for index, group in enumerate(scenario.people):
             choice = group.behaviour or scenario.settings.behaviour
             if choice not in choices:
                 owner = ("people", index) if group.behaviour else ("settings",)
-                self.all.append(registry.create(choice, (*owner, "behaviour")))
+                self.behaviours.append(registry.create("behaviour", choice, (*owner, "behaviour")))
                 choices.append(choice)
             of_group.append(choices.index(choice))
         self.of_group = np.array(of_group, dtype=np.int64)
-        self._rngs = np.random.default_rng([seed]).spawn(len(self.all))
-        self._memories: list[dict[str, np.ndarray]] = [{} for _ in self.all]
+        self.route: Route = registry.create("route", scenario.settings.route, ("settings", "route"))
+        self.rules = [*self.behaviours, self.route]
+        self._rngs = np.random.default_rng([seed]).spawn(len(self.rules))
+        self._memories: list[dict[str, np.ndarray]] = [{} for _ in self.rules]
 
     def spontaneous(self, moment: Moment, state: State) -> Floats:
         """Everyone's spontaneous velocity, shape (n, 2)."""
-        if len(self.all) == 1:
-            velocity = self._ask(0, moment, None)
+        if len(self.behaviours) == 1:
+            velocity = self._velocity(0, moment, None)
         else:
             velocity = np.empty((len(state.id), 2))
-            for index in range(len(self.all)):
+            for index in range(len(self.behaviours)):
                 if len(rows := np.flatnonzero(state.behaviour == index)):
-                    velocity[rows] = self._ask(index, moment, rows)
+                    velocity[rows] = self._velocity(index, moment, rows)
         if (row := _hold_and_check(velocity, state.free_speed)) >= 0:
-            raise _fault(
-                self.all[state.behaviour[row]],
+            raise _wrong(
+                self.behaviours[state.behaviour[row]].velocity,
                 f"gave person {state.id[row]} the velocity {velocity[row].tolist()} at "
                 f"{moment.time:.2f} s. It must be finite, and at most {MAX_SPEED:g} m/s",
             )
         return velocity
 
-    def _ask(self, index: int, moment: Moment, rows: Ints | None) -> Floats:
-        behaviour = self.all[index]
-        crowd = Crowd(moment, rows, self._rngs[index], self._memories[index])
+    def exits(self, moment: Moment) -> Ints | None:
+        """The index of the exit that the route sends each person to, or -1. None for all -1."""
+        crowd, method = self.crowd(-1, moment, None), self.route.exit
         try:
-            velocity = np.array(behaviour.velocity(crowd), dtype=np.float64, order="C")
-        except Exception as error:
-            file = inspect.unwrap(behaviour.velocity).__code__.co_filename
-            raise _fault(behaviour, f"failed at {describe_fault(error, file)}") from error
+            if (answer := method(crowd)) is None:
+                return None
+            chosen = np.asarray(answer)
+        except (Exception, SystemExit) as error:
+            raise fault(_who(method), error, method) from error
+        if chosen.shape != (len(crowd),):
+            raise _wrong(method, f"returned shape {chosen.shape}, not ({len(crowd)},)")
+        if chosen.dtype.kind not in "iuf" or not np.isin(chosen, range(-1, len(crowd.exits))).all():
+            last = len(crowd.exits) - 1
+            raise _wrong(method, f"must return whole numbers from -1 to {last}: see crowd.exits")
+        return chosen.astype(np.int64)
+
+    def observe(self, simulation: object) -> None:
+        for hook in self._observers:
+            try:
+                hook.function(*[simulation] * len(hook.argnames))
+            except (Exception, SystemExit) as error:
+                raise fault("the hook evac_observe", error, hook.function) from error
+
+    def crowd(self, rule: int, moment: Moment, rows: Ints | None) -> Crowd:
+        return Crowd(moment, rows, self._rngs[rule], self._memories[rule])
+
+    def _velocity(self, index: int, moment: Moment, rows: Ints | None) -> Floats:
+        crowd, method = self.crowd(index, moment, rows), self.behaviours[index].velocity
+        try:
+            velocity = np.array(method(crowd), dtype=np.float64, order="C")
+        except (Exception, SystemExit) as error:
+            raise fault(_who(method), error, method) from error
         if velocity.shape != (len(crowd), 2):
-            raise _fault(behaviour, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)")
+            raise _wrong(method, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)")
         return velocity
 
 
-def name_of(behaviour: Behaviour) -> str:
-    return getattr(behaviour, "name", type(behaviour).__name__)
+def _who(method: Any) -> str:
+    rule = getattr(method, "__self__", method)
+    return f"the {'route' if isinstance(rule, Route) else 'behaviour'} '{name_of(rule)}'"
 
 
-def _fault(behaviour: Behaviour, message: str) -> PluginError:
-    return PluginError(f"the behaviour '{name_of(behaviour)}' {message}")
+def _wrong(method: Any, message: str) -> PluginError:
+    return PluginError(f"{written_at(method)}: {_who(method)} {message}")
 
 
 @loop

@@ -39,7 +39,7 @@ def simulate(
     fps: float = FPS,
     report: bool = True,
     behaviour: Any = None,
-    route: str | None = None,
+    route: Any = None,
     dt: float | None = None,
     max_time: float | None = None,
     plugins: str | PathLike[str] | None = None,
@@ -87,7 +87,7 @@ def run(
     if report:  # last, so that the result stands whatever becomes of it
         from evac.views.report.run import write_report
 
-        if why_not := write_report(result, simulation._behaviours.all):
+        if why_not := write_report(result, simulation._plugins.rules):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
     return result
 

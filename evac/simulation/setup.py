@@ -1,6 +1,6 @@
 """Gets a scenario ready to run: settings applied, building compiled, people given their maps."""
 
-import functools
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -18,6 +18,7 @@ from evac.navigation.zones import OUT
 from evac.simulation.population import Population, size_of
 
 _LIKE_SIZE = 1.3  # bodies share fields while the largest is at most this times the smallest
+_MODELS: dict[int, Model] = {}  # by the identity of the building
 
 
 @contextmanager
@@ -37,33 +38,19 @@ def with_settings(scenario: Scenario, **settings: Any) -> Scenario:
     return scenario.replace(settings=Settings(**dict(scenario.settings) | given))
 
 
-class _Same:
-    """Makes a building a cache key by identity, which is much quicker than by value."""
-
-    def __init__(self, building: Building) -> None:
-        self.building = building
-
-    def __hash__(self) -> int:
-        return id(self.building)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.building is self.building
-
-
 def model_of(building: Building) -> Model:
-    """The compiled building. Successive runs of one building share it, fields and all."""
-    return _compile(_Same(building))
-
-
-@functools.lru_cache(maxsize=2)
-def _compile(key: _Same) -> Model:
-    layout = lay_out(key.building)
-    errors = layout.errors
-    if not any(floor.exits for floor in key.building.floors):
-        errors = [*errors, Problem("the building has no exit. Add `exits` to a floor", ("floors",))]
-    if errors:
-        raise InputError(errors)
-    return Model(layout)
+    """The compiled building. Runs of one building share it, fields and all, while that lives."""
+    if id(building) not in _MODELS:
+        layout = lay_out(building)
+        errors = layout.errors
+        if not any(floor.exits for floor in building.floors):
+            message = "the building has no exit. Add `exits` to a floor"
+            errors = [*errors, Problem(message, ("floors",))]
+        if errors:
+            raise InputError(errors)
+        _MODELS[id(building)] = Model(layout)
+        weakref.finalize(building, _MODELS.pop, id(building), None)
+    return _MODELS[id(building)]
 
 
 def assign_maps(

@@ -17,7 +17,8 @@ from evac.errors import InputError, Problem, SimulationError
 from evac.navigation.router import Router
 from evac.results.result import Result
 from evac.simulation.arrivals import Arrivals
-from evac.simulation.behave import Behaviours
+from evac.simulation.behave import Plugins
+from evac.simulation.destinations import Destinations
 from evac.simulation.gates import Gates
 from evac.simulation.movement import Movers, move
 from evac.simulation.outcome import Tally, make_result, trapped_at_start
@@ -45,7 +46,7 @@ class Simulation:
         seed: int = 0,
         *,
         behaviour: Any = None,
-        route: str | None = None,
+        route: Any = None,
         dt: float | None = None,
         max_time: float | None = None,
         plugins: str | PathLike[str] | None = None,
@@ -57,19 +58,21 @@ class Simulation:
         )
         self.scenario, self.seed = scenario, seed
         settings = scenario.settings
-        self._registry = Registry(None if plugins is None else Path(plugins))
+        registry = Registry(None if plugins is None else Path(plugins))
         with located(scenario):
-            self._behaviours = Behaviours(scenario, self._registry, seed)
+            self._plugins = Plugins(scenario, registry, seed)
             self._model = model = model_of(scenario.building)
             warnings = [*scenario.notices, *model.layout.warnings]
             people, scatters = populate(scenario, model, seed, warnings)
             self._people, self._arrivals = people, Arrivals(people, scatters, model.space)
             self._gates = Gates(scenario, model)
             self._gates.advance(0.0)
-            self._router = Router(model, settings.route, self._gates.closed)
-            self._maps = assign_maps(people, self._router, self._gates.unused, settings.cell)
+            self._router = Router(model, self._plugins.route.weighs_queues, self._gates.closed)
+            maps = assign_maps(people, self._router, self._gates.unused, settings.cell)
+        self._destinations = Destinations(scenario, self._router, maps)
+        self._groups = np.array([group.name for group in scenario.people], object)[people.group]
         warnings += unusable_exits(self._router)
-        warnings += [Problem(b.warning) for b in self._behaviours.all if b.warning]
+        warnings += [Problem(rule.warning) for rule in self._plugins.rules if rule.warning]
 
         # Correcting an overlap in one step takes a speed of overlap / dt, so it shrinks with dt.
         tolerance = 5e-4 * min(1.0, settings.dt / 0.05)
@@ -89,19 +92,20 @@ class Simulation:
         review = self._review_is_due()
         arrived = self._admit()
         self._route(review, arrived)
-        state, bodies = self._state, self._bodies()
-        if not len(state.id):
-            self._last = None
-            self._steps += 1
-            return
-        dt, population = self.scenario.settings.dt, len(self._people)
-        moment = Moment(self.time, dt, population, state, self._model.space, bodies)
-        spontaneous = self._behaviours.spontaneous(moment, state)
-        solution = self._core.project(bodies, moment.cells, state.id, spontaneous, state.velocity)
-        if review:
-            self._look_for_standstill(spontaneous)
-        self._move(solution)
+        self._last = None
+        if len((state := self._state).id):
+            moment = self._moment()
+            if review:
+                self._choose_exits(moment)
+            spontaneous = self._plugins.spontaneous(moment, state)
+            solution = self._core.project(
+                moment.bodies, moment.cells, state.id, spontaneous, state.velocity
+            )
+            if review:
+                self._look_for_standstill(spontaneous)
+            self._move(solution)
         self._steps += 1
+        self._plugins.observe(self)
 
     @property
     def time(self) -> float:
@@ -175,9 +179,18 @@ class Simulation:
         state = self._state
         return Bodies(state.position, state.radius, state.surface, state.gates, self._gates.shut)
 
+    def _moment(self) -> Moment:
+        dt, space, state = self.scenario.settings.dt, self._model.space, self._state
+        return Moment(self.time, dt, self._groups, state, self._destinations, space, self._bodies())
+
+    def _choose_exits(self, moment: Moment) -> None:
+        chosen = self._plugins.exits(moment)
+        if self._destinations.send(self._state, chosen):
+            self._route(review=False)
+
     def _entering(self, ids: Ints) -> State:
-        behaviour = self._behaviours.of_group[self._people.group[ids]]
-        return State.at_start(self._people, ids, behaviour, self._maps[ids])
+        behaviour = self._plugins.of_group[self._people.group[ids]]
+        return State.at_start(self._people, ids, behaviour, self._destinations.home[ids])
 
     def _admit(self) -> bool:
         """Let in those who are due and have room. Returns whether there were any."""
@@ -193,6 +206,7 @@ class Simulation:
         state, people, model, now = self._state, self._people, self._model, self.time + 1e-9
         walkers = state.walkers
         if changed := self._gates.advance(now):
+            self._destinations.send(state, None)
             self._router.close(self._gates.closed, walkers)
             self._watch.restart(now)
         self._router.steer(walkers, self.scenario.settings.dt)
@@ -223,7 +237,7 @@ class Simulation:
                 f"at {time:.2f} s someone was pushed so far in one step that they might have "
                 "passed a wall unseen. Run again with a smaller dt"
             )
-        state.velocity = solution.velocities
+        state.velocity, state.force = solution.velocities, solution.forces
         movers = Movers(*(getattr(state, name) for name in Movers._fields))
         state.position, state.surface, crossings = move(
             self._model.space, self._gates.exits, movers, time, dt

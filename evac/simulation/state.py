@@ -20,6 +20,7 @@ class State:
     surface: Ints
     radius: Floats
     velocity: Floats  # (n, 2) m/s in the last step
+    force: Floats  # the contact force in the last step
     free_speed: Floats  # m/s on the surface underfoot; 0 until they set off
     gates: Ints  # row of the table of gates that are shut to them
     behaviour: Ints
@@ -43,6 +44,7 @@ class State:
             surface=people.surface[ids],
             radius=people.radius[ids],
             velocity=np.zeros((n, 2)),
+            force=np.zeros(n),
             free_speed=np.zeros(n),
             gates=np.zeros(n, np.int64),
             behaviour=behaviour,

@@ -1,6 +1,5 @@
 """Describes what was run, for the report's last part."""
 
-import inspect
 import platform
 from collections.abc import Iterator
 from importlib.metadata import version
@@ -8,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evac.behaviours.interface import Behaviour, parameters_of
+from evac.behaviours.interface import Rule
+from evac.behaviours.parameters import name_of, parameters_of, purpose_of
 from evac.building.quantities import PARAMETERS, Quantity
 from evac.building.schema import Group, Scenario
 from evac.compiled import Floats
@@ -27,7 +27,7 @@ class GroupInputs(NamedTuple):
     notes: list[str]
 
 
-class BehaviourInputs(NamedTuple):
+class RuleInputs(NamedTuple):
     name: str
     purpose: str
     parameters: dict[str, Any]
@@ -45,11 +45,9 @@ def describe_groups(scenario: Scenario, table: Table) -> Iterator[GroupInputs]:
         yield GroupInputs(group, int(own.sum()), behaviour, speed, radius, premovement, notes)
 
 
-def describe_behaviour(behaviour: Behaviour) -> BehaviourInputs:
-    kind = type(behaviour)
-    purpose = inspect.cleandoc(kind.__doc__ or "").split("\n\n")[0]
-    parameters = {name: getattr(behaviour, name, None) for name in parameters_of(kind)}
-    return BehaviourInputs(getattr(behaviour, "name", kind.__name__), purpose, parameters)
+def describe_rule(rule: Rule) -> RuleInputs:
+    parameters = {name: getattr(rule, name, None) for name in parameters_of(type(rule))}
+    return RuleInputs(name_of(rule), purpose_of(type(rule)), parameters)
 
 
 def library_versions() -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evac.behaviours.interface import Behaviour
+from evac.behaviours.interface import Rule
 from evac.compiled import Floats
 from evac.results import maps, passages
 from evac.results.files import REPORT
@@ -29,12 +29,12 @@ _DEFINITIONS = {
 }
 
 
-def write_report(result: Result, behaviours: Sequence[Behaviour]) -> str | None:
+def write_report(result: Result, rules: Sequence[Rule]) -> str | None:
     """Write the report into the result's folder. Returns why it has no 3D picture, if so."""
     folder = result._run.folder
     with scratch_in(folder) as scratch, ThreadPoolExecutor(1) as pool:
         rendering = pool.submit(take_picture, folder, scratch)
-        content = _answer(result) | _plans(result) | _inputs(result, behaviours)
+        content = _answer(result) | _plans(result) | _inputs(result, rules)
         picture = rendering.result()
         page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
         (scratch / REPORT).write_text(page, encoding="utf-8", errors="replace")
@@ -74,13 +74,13 @@ def _plans(result: Result) -> dict[str, Any]:
     }
 
 
-def _inputs(result: Result, behaviours: Sequence[Behaviour]) -> dict[str, Any]:
+def _inputs(result: Result, rules: Sequence[Rule]) -> dict[str, Any]:
     scenario = result._run.scenario
     return {
         "scenario": scenario,
         "areas": {s.name: s.polygon.area for s in result._run.layout.surfaces if s.kind == "floor"},
         "groups": list(inputs.describe_groups(scenario, result.table)),
-        "behaviours": list(map(inputs.describe_behaviour, behaviours)),
+        "rules": list(map(inputs.describe_rule, rules)),
         "libraries": inputs.library_versions(),
     }
 

@@ -1,0 +1,41 @@
+"""Turns what goes wrong in a plugin into one line that names its file and line."""
+
+import inspect
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from evac.errors import InputError, PluginError
+
+
+def written_at(code: Any) -> str:
+    """`file:line` of a class or a function, or its name if it has no source."""
+    try:
+        return f"{inspect.getfile(inspect.unwrap(code))}:{inspect.getsourcelines(code)[1]}"
+    except (OSError, TypeError):
+        return getattr(code, "__qualname__", repr(code))
+
+
+def fault(who: str, error: BaseException, code: Any) -> PluginError:
+    """For an exception from `code`, a function or a file's path: its last line that was passed."""
+    file = code if isinstance(code, str) else written_at(code).rpartition(":")[0]
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
+    what = str(error)
+    if isinstance(error, SyntaxError) and error.filename == file:
+        lines, what = [error.lineno], error.msg
+    if "read-only" in what:
+        what += ". The crowd's arrays cannot be changed: use .copy(), or crowd.memory()"
+    where = f"{file}:{lines[-1]}: " if lines else f"{file}: " if file else ""
+    return PluginError(f"{where}{who} raised {type(error).__name__}: {what}")
+
+
+@contextmanager
+def blamed(who: str, code: Any) -> Iterator[None]:
+    """Raise what goes wrong in the block as the plugin's fault, unless it is the input's."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise fault(who, error, code) from error

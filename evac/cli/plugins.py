@@ -1,0 +1,68 @@
+"""`evac plugins`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from evac.cli.options import Json, Plugins, or_local
+from evac.cli.output import print_json, say
+
+plugins_app = typer.Typer(rich_markup_mode=None)
+
+
+@plugins_app.callback(invoke_without_command=True)
+def list_plugins(context: typer.Context, plugins: Plugins = None, json: Json = False) -> None:
+    """List behaviours and routes with their parameters, or start a new plugin."""
+    if context.invoked_subcommand:
+        context.obj = plugins
+        return
+    from evac.behaviours.faults import written_at
+    from evac.behaviours.registry import Registry
+
+    registry = Registry(or_local(plugins))
+    listed = {
+        f"{kind}s": [_describe(*offer) for offer in offers.values()]
+        for kind, offers in registry.offers.items()
+    }
+    observers = [written_at(hook.function) for hook in registry.observers]
+    if json:
+        print_json(listed | {"observers": observers})
+        return
+    for kind, rules in listed.items():
+        say(kind.capitalize())
+        for rule in rules:
+            say(f"\n  {rule['name']} ({rule['source']})\n    {rule['doc']}".rstrip())
+            for p in rule["parameters"]:
+                value = "" if p["default"] is None else f" = {p['default']}"
+                say(f"      {p['name']}{value} ({p['type']})  {p['doc']}".rstrip())
+        say()
+    if observers:
+        say("\n  ".join(["Observers\n", *observers]))
+
+
+@plugins_app.command()
+def new(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(help="What building files will call it.")],
+    plugins: Plugins = None,
+) -> None:
+    """Write a working behaviour and its test into ./plugins."""
+    from evac.behaviours.starter import write_starter
+
+    plugin, test = write_starter(name, plugins or context.obj or Path("plugins"))
+    say(f"Wrote {plugin} and {test}. Test it with: pytest {test}")
+
+
+def _describe(rule: Any, source: str) -> dict[str, Any]:
+    from pydantic_core import to_jsonable_python
+
+    from evac.behaviours.parameters import describe, purpose_of
+
+    parameters = [parameter._asdict() for parameter in describe(rule)]
+    return {
+        "name": rule.name,
+        "source": source,
+        "doc": purpose_of(rule),
+        "parameters": to_jsonable_python(parameters, fallback=repr, inf_nan_mode="strings"),
+    }
