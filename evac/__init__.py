@@ -4,8 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from evac import testing
     from evac.behaviours.crowd import Crowd
-    from evac.behaviours.interface import Behaviour, hookimpl
+    from evac.behaviours.interface import Behaviour, Route, hookimpl
+    from evac.behaviours.spacing import Hurried, Orderly
     from evac.building.schema import Building, Door, Exit, Flight, Floor, Group, Scenario, Stair
     from evac.contact.project import project
     from evac.errors import InputError, SimulationError
@@ -14,6 +16,9 @@ if TYPE_CHECKING:
     from evac.results.result import Result
     from evac.simulation.run import simulate
     from evac.simulation.simulation import Simulation
+    from evac.studies.running import study
+    from evac.studies.summary import Study
+    from evac.views.scene import scene
 
 __version__ = "0.1.0"
 
@@ -26,46 +31,50 @@ __all__ = [
     "Flight",
     "Floor",
     "Group",
+    "Hurried",
     "InputError",
+    "Orderly",
     "Result",
+    "Route",
     "Scenario",
     "Simulation",
     "SimulationError",
     "Stair",
+    "Study",
     "hookimpl",
     "load",
     "open_result",
     "project",
+    "scene",
     "simulate",
+    "study",
+    "testing",
 ]
 
 # Each name is imported when first used, so that `evac --help` does not wait for numba.
 _HOMES = {
-    "behaviours.crowd": ["Crowd"],
-    "behaviours.interface": ["Behaviour", "hookimpl"],
-    "importers.loading": ["load"],
-    "results.folder": ["open_result"],
-    "building.schema": [
-        "Building",
-        "Door",
-        "Exit",
-        "Flight",
-        "Floor",
-        "Group",
-        "Scenario",
-        "Stair",
-    ],
-    "contact.project": ["project"],
-    "errors": ["InputError", "SimulationError"],
-    "results.result": ["Result"],
-    "simulation.run": ["simulate"],
-    "simulation.simulation": ["Simulation"],
+    "behaviours.crowd": "Crowd",
+    "behaviours.interface": "Behaviour Route hookimpl",
+    "behaviours.spacing": "Hurried Orderly",
+    "building.schema": "Building Door Exit Flight Floor Group Scenario Stair",
+    "contact.project": "project",
+    "errors": "InputError SimulationError",
+    "importers.loading": "load",
+    "results.folder": "open_result",
+    "results.result": "Result",
+    "simulation.run": "simulate",
+    "simulation.simulation": "Simulation",
+    "studies.running": "study",
+    "studies.summary": "Study",
+    "views.scene": "scene",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "testing":
+        return import_module("evac.testing")
     for module, names in _HOMES.items():
-        if name in names:
+        if name in names.split():
             return getattr(import_module(f"evac.{module}"), name)
     raise AttributeError(f"module 'evac' has no attribute {name!r}")
 

@@ -5,12 +5,15 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import filelock
 import numba
 import numpy as np
 import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
 Floats = NDArray[Any]
@@ -47,9 +50,28 @@ def _compile(function: Function, **options: bool) -> Function:
     numba.config.CACHE_DIR = str(Path(home, _fingerprint(function.__module__)))
     try:
         compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-        return cast(Function, compiler(function))
+        dispatcher = compiler(function)
     finally:
         numba.config.CACHE_DIR = before
+    dispatcher.compile = _one_process_at_a_time(dispatcher.compile, home)
+    return cast(Function, dispatcher)
+
+
+def _one_process_at_a_time(compile: Callable[..., Any], home: str) -> Callable[..., Any]:
+    """numba's index of cached code can be left wrong by two writers. The second now reuses it."""
+
+    def locked(*arguments: Any) -> Any:
+        with global_compiler_lock, ExitStack() as stack:
+            with suppress(OSError):  # numba then finds another folder, or does without
+                stack.enter_context(_lock_in(home))
+            return compile(*arguments)
+
+    return locked
+
+
+@functools.cache
+def _lock_in(home: str) -> filelock.BaseFileLock:
+    return filelock.FileLock(Path(home, "compiling.lock"))
 
 
 @functools.cache

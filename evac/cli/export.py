@@ -5,13 +5,9 @@ from typing import Annotated
 
 import typer
 
-from evac.cli.output import note, say
+from evac.cli.output import note, progress_bar, say
 
 _LISTED = 8  # files named; a time series has thousands
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(export)
 
 
 def export(
@@ -22,19 +18,20 @@ def export(
     ] = None,
 ) -> None:
     """Write a result for another tool."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from evac.results.export.formats import export_result
     from evac.results.folder import open_result
 
     result = open_result(folder)
     if not result.summary["complete"]:
         note("warning", ["this run was interrupted, so the export is incomplete too"])
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("Exporting", total=result._run.rows)
-        files = export_result(result, to, out, lambda rows: progress.advance(task, rows))
+    with progress_bar("Exporting") as show:
+        done = 0
+
+        def advance(rows: int) -> None:
+            nonlocal done
+            show(done := done + rows, result._run.rows)
+
+        files = export_result(result, to, out, advance)
     named = [file.name for file in files if not file.name.startswith("people-")]
     more = (
         f" and {len(files) - len(named[:_LISTED])} more"

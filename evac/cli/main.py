@@ -1,16 +1,19 @@
 """The commands and their flags. Each imports its work only when it runs, so `--help` is quick."""
 
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import evac
-from evac.cli.options import Density, Json, People, Plugins, or_local
+from evac.cli.export import export
+from evac.cli.options import Behaviour, Density, Dt, Json, MaxTime, People, Plugins, Route, or_local
 from evac.cli.output import BAD_INPUT, FAULT, fail
+from evac.cli.plugins import plugins_app
+from evac.cli.study import study
+from evac.cli.verify import verify
+from evac.cli.view import render, view
 from evac.errors import InputError, SimulationError
 
 app = typer.Typer(
@@ -47,10 +50,10 @@ def run(
         Path | None, typer.Option(metavar="DIR", help="The result folder.  [default: results/FILE]")
     ] = None,
     seed: Annotated[int, typer.Option(help="Decides everything that is random.")] = 0,
-    behaviour: Annotated[str | None, typer.Option(help="For groups that name none.")] = None,
-    route: Annotated[str | None, typer.Option(help="quickest or nearest.")] = None,
-    dt: Annotated[float | None, typer.Option(help="The time step in seconds.")] = None,
-    max_time: Annotated[float | None, typer.Option(help="Stop after this many seconds.")] = None,
+    behaviour: Behaviour = None,
+    route: Route = None,
+    dt: Dt = None,
+    max_time: MaxTime = None,
     fps: Annotated[float, typer.Option(help="Frames kept per second; 0 keeps none.")] = 5.0,
     no_report: Annotated[bool, typer.Option("--no-report", help="Skip report.html.")] = False,
     people: People = None,
@@ -113,9 +116,9 @@ def import_(
     import_command(plans, out, options | {"layers": layers or None}, people, density, force)
 
 
-for _name in ("view", "export", "study", "verify", "plugins"):
-    if find_spec(f"evac.cli.{_name}"):
-        import_module(f"evac.cli.{_name}").register(app)
+for command in (view, render, study, verify, export):
+    app.command()(command)
+app.add_typer(plugins_app, name="plugins")
 
 
 def main() -> None:

@@ -8,6 +8,10 @@ import typer
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 People = Annotated[int | None, typer.Option(metavar="N", help="Fill a plan with this many people.")]
 Density = Annotated[float | None, typer.Option(help="Fill a plan with this many persons/m².")]
+Behaviour = Annotated[str | None, typer.Option(metavar="NAME", help="For groups that name none.")]
+Route = Annotated[str | None, typer.Option(metavar="NAME", help="quickest, nearest or a plugin's.")]
+Dt = Annotated[float | None, typer.Option(help="The time step in seconds.")]
+MaxTime = Annotated[float | None, typer.Option(help="Stop after this many seconds.")]
 Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
 
 

@@ -2,10 +2,12 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 DONE, FAULT, BAD_INPUT, PEOPLE_REMAIN = 0, 1, 2, 3
+INTERRUPTED = 130  # what shells give to Ctrl-C
 
 
 def say(text: str = "") -> None:
@@ -33,6 +35,27 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text: i
             for index, (cell, width) in enumerate(zip(line, widths, strict=True))
         ]
         say("  " + "   ".join(cells).rstrip())
+
+
+def figure(value: float | None, decimals: int = 1) -> str:
+    return "-" if value is None else f"{value:.{decimals}f}"
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[..., None]]:
+    """Gives show(done, total, label), which draws on standard error if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
+        task = progress.add_task(label, total=None)
+        yield lambda done, total, label=label: progress.update(
+            task, completed=done, total=total, description=label
+        )
 
 
 def fail(errors: list[str], status: int, as_json: bool) -> NoReturn:

@@ -4,17 +4,22 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
-
 from evac.building.schema import Scenario
 from evac.cli.compiling import announce_compiling
-from evac.cli.output import DONE, PEOPLE_REMAIN, note, print_json, print_table, say
+from evac.cli.output import (
+    DONE,
+    INTERRUPTED,
+    PEOPLE_REMAIN,
+    figure,
+    note,
+    print_json,
+    print_table,
+    progress_bar,
+    say,
+)
 from evac.results.files import REPORT
 from evac.simulation.run import run
 from evac.simulation.simulation import Simulation
-
-_INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
 
 
 def run_command(
@@ -27,35 +32,23 @@ def run_command(
     as_json: bool,
     report: bool = True,
 ) -> int:
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()
-    progress = Progress(
-        *columns,
-        TimeElapsedColumn(),
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-    )
-    with announce_compiling(), progress:
-        task = progress.add_task("Finding the routes", total=None)
+    with announce_compiling(), progress_bar("Finding the routes") as show:
         simulation = Simulation(scenario, seed, plugins=plugins, **settings)
-        note("loaded plugin", simulation._registry.files)
+        note("loaded plugin", simulation._plugins.files)
         start = simulation.result()
         note("warning", start.summary["warnings"])
-        progress.update(task, total=start.people)
 
-        def show() -> None:
-            label = f"{simulation.time:6.0f} s"
-            progress.update(task, completed=simulation.evacuated, description=label)
+        def after_step() -> None:
+            show(simulation.evacuated, start.people, f"{simulation.time:6.0f} s")
 
-        summary = run(simulation, out, fps, show, report).summary
+        summary = run(simulation, out, fps, after_step, report).summary
     if as_json:
         print_json(summary)
     else:
         _print_summary(summary)
         say(f"\nThe result is in {out}" + (f". Open {out / REPORT} to read it" if report else ""))
     if not summary["complete"]:
-        return _INTERRUPTED
+        return INTERRUPTED
     return PEOPLE_REMAIN if summary["remaining"] else DONE
 
 
@@ -74,13 +67,13 @@ def _print_summary(summary: dict[str, Any]) -> None:
         _print_remaining(summary["remaining"])
     else:
         say(f"  Evacuation time      {summary['evacuation_time']:7.1f} s")
-        say(f"  Without congestion   {_figure(summary['free_time'], 1):>7} s")
+        say(f"  Without congestion   {figure(summary['free_time'], 1):>7} s")
         say(f"  People               {summary['people']:7d}")
     say()
     print_table(
         ["Exit", "People", "First, s", "Last, s", "Flow, persons/s"],
         (
-            [name, e["count"], _figure(e["first"], 1), _figure(e["last"], 1), _figure(e["flow"], 2)]
+            [name, e["count"], figure(e["first"], 1), figure(e["last"], 1), figure(e["flow"], 2)]
             for name, e in summary["exits"].items()
         ),
     )
@@ -97,7 +90,3 @@ def _print_remaining(remaining: list[dict[str, Any]]) -> None:
         say(f"  {len(people)} on '{surface}' {where}, {reason}")
     if len(alike) > 20:
         say("  The rest are listed in summary.json.")
-
-
-def _figure(value: float | None, decimals: int) -> str:
-    return "-" if value is None else f"{value:.{decimals}f}"

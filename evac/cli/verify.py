@@ -19,10 +19,6 @@ _CAVEAT = (
 )
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(verify)
-
-
 def verify(
     behaviour: Annotated[
         list[str] | None, typer.Option(help="Put this behaviour through the cases. Repeatable.")

@@ -2,12 +2,14 @@
 
 import math
 import re
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from evac.cli.output import note, say
+from evac.cli.options import Plugins
+from evac.cli.output import note, progress_bar, say
 from evac.errors import InputError
 from evac.views.scene.look import COLOURINGS, Look
 
@@ -31,12 +33,6 @@ Plan = Annotated[bool, typer.Option("--plan", help="Look straight down on one fl
 Contacts = Annotated[bool, typer.Option("--contacts", help="Show the network of contact forces.")]
 Field = Annotated[bool, typer.Option("--field", help="Show the distance to the nearest exit.")]
 Size = Annotated[str | None, typer.Option(metavar="WxH", help="In pixels, like 1920x1080.")]
-Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(view)
-    app.command()(render)
 
 
 def view(
@@ -85,9 +81,6 @@ def render(
     plugins: Plugins = None,
 ) -> None:
     """Write a picture or a video, with no display."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from evac.views.scene.graphics import require_graphics
 
     look, pixels = Look(colour, floor, spread, plan, contacts, field), _pixels(size)
@@ -105,10 +98,11 @@ def render(
         film.write_picture(subject, look, time, out, pixels)
     else:
         times = film.video_times(subject, suffix, time, speed)
-        console = Console(stderr=True)
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-            task = progress.add_task("Drawing", total=len(times))
-            film.write_video(subject, look, times, out, pixels, lambda: progress.advance(task))
+        with progress_bar("Drawing") as show:
+            done = count(1)
+            film.write_video(
+                subject, look, times, out, pixels, lambda: show(next(done), len(times))
+            )
     say(f"Wrote {out}")
 
 

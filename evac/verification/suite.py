@@ -1,14 +1,12 @@
 """Chooses the cases for each behaviour, and runs them on all cores."""
 
-import multiprocessing
-import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 import evac
 from evac.building.model import unknown_name
+from evac.cores import core_count, processes
 from evac.verification.cases import CASES, Case
 from evac.verification.plans import across, box, one_floor
 from evac.verification.trial import NotRun, Stuck, Trial
@@ -60,15 +58,12 @@ def run_cases(
     room = one_floor([box(0, 0, 4, 4)], [across("out", 4, 2, 1)], {"count": 2})
     for trial in {trial.behaviour: trial for _, trial in jobs}.values():
         trial.start(room).step()
-    workers = min(os.cpu_count() or 1, len(jobs))
+    workers = min(core_count(), len(jobs))
     if workers < 2:
         yield from map(_run, jobs)
         return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
+    with processes(workers) as pool:
         yield from pool.map(_run, jobs)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _run(job: tuple[str, Trial]) -> Outcome:

@@ -108,7 +108,7 @@ def _swings(dark: BaseGeometry) -> Iterator[tuple[Floats, BaseGeometry]]:
 
 
 def _quarter_circles(dark: BaseGeometry) -> Iterator[Floats]:
-    """Stretches of outline that are as much longer than their chord as such an arc, longest first."""
+    """Stretches of outline that exceed their chord as much as such an arc does, longest first."""
     for ring in shapely.get_rings(polygons(dark, 0.01)):
         if ring.length < 2:
             continue

@@ -18,15 +18,16 @@ _WORDS = {
     r"|demo|elev|sect|garage\b|ovhd|journey|waypoint|parameter|furn|mobil|mobel|moebel|sign\b",
     "exits": r"exit|entranc|entry|ausgang|notausgang|eingang|sortie|entree|salida|sortida|entrada"
     r"|uscit|ingress|saida|uitgang|wyjsc|выход|вход|出口|入口",
-    "doors": r"door|drs?\b|tur\b|turen|tuer|porte|puert|porta|deur|dorr|drzwi|dvere|двер|门|門|扉|ドア",
-    "windows": r"window|win\b|wind\b|glaz|glass|curt|fenster|fenetre|ventan|finestr|janela|raam|ramen"
-    r"|okn|окн|窗|窓",
+    "doors": r"door|drs?\b|tur\b|turen|tuer|porte|puert|porta"
+    r"|deur|dorr|drzwi|dvere|двер|门|門|扉|ドア",
+    "windows": r"window|win\b|wind\b|glaz|glass|curt|fenster|fenetre|ventan|finestr|janela"
+    r"|raam|ramen|okn|окн|窗|窓",
     "stairs": r"stair|strs|steps|trepp|escal|escada|scal[ae]\b|trap|schod|лестн|楼梯|樓梯|階段",
     "openings": r"opening|opng|offnung|oeffnung|ouvertur|hueco|carpinter|menuiser|проем",
-    "obstacles": r"obstac|cols?\b|column|pillar|stutze|stuetze|saule|poteau|pilar|pilastr|kolom|hindern"
-    r"|колонн|柱",
-    "walls": r"wall|partition|wand|waende|mauer|murs?\b|muro|muri\b|muur|muren|cloison|pare[dt]|tabiq"
-    r"|vagg|scian|sten[ay]|duvar|стен|перегород|墙|牆|壁|벽",
+    "obstacles": r"obstac|cols?\b|column|pillar|stutze|stuetze|saule|poteau|pilar|pilastr"
+    r"|kolom|hindern|колонн|柱",
+    "walls": r"wall|partition|wand|waende|mauer|murs?\b|muro|muri\b|muur|muren|cloison"
+    r"|pare[dt]|tabiq|vagg|scian|sten[ay]|duvar|стен|перегород|墙|牆|壁|벽",
     "walkable": r"walkable|floor\b|outline|otln|boundary",
     "rooms": r"distribution|rooms?$|spaces?$|area$|raum$|raume$",
 }

@@ -68,7 +68,7 @@ def join_floors(
     _make_way(links)
     if wells:
         notes.append(
-            "stairs were read from their treads; where no text says UP, which end is the foot is a guess"
+            "stairs were read from their treads; where no text says UP, the foot is a guess"
         )
     return [
         {"name": f"stair {k}"} | ({"storeys": storeys} if len(storeys) > 1 else storeys[0])
@@ -136,7 +136,7 @@ def _stairs_on(plan: Plan, unread: list[str]) -> Iterator[Drawn]:
     for cluster in clusters(shapes, 0.3):
         hull = shapely.GeometryCollection(list(shapes[cluster])).convex_hull
         if hull.area > 1 and not hull.dwithin(read, 0.5):
-            cause = f"floor '{plan.name}' shows no whole storey of treads there, so it is walked as level"
+            cause = f"floor '{plan.name}' shows too few treads there, so it is walked as level"
             unread.append(unread_stair(f"at {spot(hull)}", cause))
 
 

@@ -102,9 +102,9 @@ def _steps(mesh: Floats, levels: list[Level]) -> Iterator[Climb]:
     treads = _treads(mesh)
     graph: nx.DiGraph[int] = nx.DiGraph()
     for (i, lower), (j, upper) in combinations(enumerate(treads), 2):
-        if _RISERS[0] < upper.z - lower.z < _RISERS[1] and lower.area.dwithin(upper.area, GAP):
-            if (edge := riser_between(lower.area, upper.area)) is not None:
-                graph.add_edge(i, j, edge=edge)
+        steps = _RISERS[0] < upper.z - lower.z < _RISERS[1] and lower.area.dwithin(upper.area, GAP)
+        if steps and (edge := riser_between(lower.area, upper.area)) is not None:
+            graph.add_edge(i, j, edge=edge)
     graph = nx.DiGraph(graph.edge_subgraph(nx.transitive_reduction(graph).edges))
 
     stops = set()

@@ -23,11 +23,13 @@ class Series(NamedTuple):
     name: str
     x: Floats
     y: Floats | Ints
+    band: tuple[Floats, Floats] | None = None  # the least and the greatest x at each y
 
 
 class Line(NamedTuple):
     name: str
     points: str
+    band: str
     colour: str
     dashes: str
 
@@ -61,10 +63,10 @@ class Chart:
 
 def step_chart(series: Sequence[Series], x_label: str, y_label: str, height: int = 320) -> Chart:
     """A chart of at most as many series as there are COLOURS."""
-    x = _axis(x_label, max(s.x.max() for s in series), 10, _LEFT, _WIDTH - _RIGHT)
+    x = _axis(x_label, max(np.max(s.band or s.x) for s in series), 10, _LEFT, _WIDTH - _RIGHT)
     y = _axis(y_label, max(s.y.max() for s in series), 6, height - _BELOW, _ABOVE)
     lines = [
-        Line(s.name, _points(x.pixels(s.x), y.pixels(s.y)), COLOURS[k], DASHES[k])
+        Line(s.name, _points(x.pixels(s.x), y.pixels(s.y)), _band(s, x, y), COLOURS[k], DASHES[k])
         for k, s in enumerate(series)
     ]
     return Chart(_WIDTH, height, x, y, lines)
@@ -79,6 +81,13 @@ def round_step(least: float) -> float:
 def _axis(label: str, highest: float, steps: int, start: float, end: float) -> Axis:
     step = round_step(highest / steps)
     return Axis(label, step, step * max(1, math.ceil(highest / step)), start, end)
+
+
+def _band(series: Series, x: Axis, y: Axis) -> str:
+    if series.band is None:
+        return ""
+    least, greatest = (_points(x.pixels(side), y.pixels(series.y)) for side in series.band)
+    return " ".join([least, *greatest.split()[::-1]])
 
 
 def _points(x: Floats, y: Floats) -> str:

@@ -1,0 +1,1 @@
+"""Many seeds over variants of a building."""

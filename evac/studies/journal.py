@@ -1,0 +1,95 @@
+"""Keeps each run of a study as it finishes, so that an interrupted study can go on."""
+
+import hashlib
+import inspect
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import evac
+from evac.behaviours.registry import plugin_files
+from evac.building.writer import as_data
+from evac.errors import InputError
+from evac.results.files import FORMAT, REPORT, SUMMARY
+from evac.studies.variants import Variant
+from evac.studies.work import Run
+
+JOURNAL, RUNS, VARIANTS = "runs.jsonl", "runs.csv", "variants"
+
+
+class Journal:
+    """A line that identifies the inputs, then a line a run. With no folder it is only in memory."""
+
+    def __init__(self, folder: Path | None, inputs: str) -> None:
+        self.runs: dict[tuple[int, int], Run] = {}
+        self._file = folder / JOURNAL if folder else None
+        if self._file is None:
+            return
+        if self._file.is_file() and self._file.stat().st_size:
+            self._resume(self._file, inputs)
+        else:
+            self._begin(self._file.parent, inputs)
+
+    def add(self, run: Run) -> None:
+        self._append(run._asdict())
+        self.runs[run.variant, run.seed] = run
+
+    def _begin(self, folder: Path, inputs: str) -> None:
+        for name in (SUMMARY, REPORT, RUNS, VARIANTS):
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder / name} is not part of a study, and would be overwritten. "
+                    "Move it away, or choose another folder"
+                )
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            self._append({"format": FORMAT, "input_hash": inputs})
+        except OSError as error:
+            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+
+    def _resume(self, file: Path, inputs: str) -> None:
+        records = []
+        for line in file.read_bytes().splitlines():
+            with suppress(ValueError):  # a line that was cut short is a run to make again
+                records.append(json.loads(line))
+        if records[:1] != [{"format": FORMAT, "input_hash": inputs}]:
+            raise InputError(
+                f"{file.parent} holds a study of other inputs: a building, a variant, a plugin or "
+                "the version of evac has changed. Choose another folder, or delete this one"
+            )
+        for record in records[1:]:
+            with suppress(TypeError):
+                run = Run(**record)
+                self.runs[run.variant, run.seed] = run
+
+    def _append(self, record: dict[str, Any]) -> None:
+        if self._file:
+            with self._file.open("ab") as stream:
+                # The line break comes first, to end whatever a killed study left half written.
+                stream.write(b"\n" + json.dumps(record).encode())
+                stream.flush()
+                os.fsync(stream.fileno())
+
+
+def input_hash(variants: list[Variant], plugins: Path | None) -> str:
+    """Changes with anything that can change the result of a run."""
+    parts: list[object] = [evac.__version__]
+    parts += [hashlib.sha256(file.read_bytes()).hexdigest() for file in plugin_files(plugins)]
+    for name, scenario in variants:
+        parts += [name, as_data(scenario)]
+        choices = [group.behaviour for group in scenario.people]
+        for choice in (*choices, scenario.settings.behaviour, scenario.settings.route):
+            if choice and choice.given is not None:
+                parts += _identity(choice.given)
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def _identity(given: Any) -> list[str]:
+    """The source of a class from Python, and the values of an instance."""
+    kind = given if isinstance(given, type) else type(given)
+    parts = [kind.__qualname__, "" if given is kind else repr(vars(given))]
+    with suppress(OSError, TypeError):
+        parts.append(inspect.getsource(kind))
+    return parts

@@ -1,0 +1,160 @@
+"""Runs a study, and stores it."""
+
+import json
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evac.building import values
+from evac.building.model import at
+from evac.building.schema import Scenario
+from evac.building.writer import dump
+from evac.errors import InputError
+from evac.results.files import REPORT, SUMMARY
+from evac.results.staging import scratch_in
+from evac.results.table import write_csv
+from evac.simulation.setup import with_settings
+from evac.studies import statistics
+from evac.studies.journal import RUNS, VARIANTS, Journal, input_hash
+from evac.studies.summary import Study, summarise, times_of
+from evac.studies.variants import Variant, make_variants
+from evac.studies.work import STAGES, Run, pack
+from evac.studies.workers import runner
+
+RUNS_BY_DEFAULT, MOST_BY_DEFAULT, MAX_RUNS = 100, 2000, 100_000
+
+
+class Precision(NamedTuple):
+    """Half the width of the percentile's interval, in seconds or as a share of the percentile."""
+
+    amount: float
+    is_share: bool
+
+    def reached(self, runs: list[Run]) -> bool:
+        times = times_of(runs)
+        low, high = statistics.percentile_interval(times)
+        scale = times[statistics.percentile_run(times)] if self.is_share else 1.0
+        # Once the whole interval is of unfinished runs, no more runs can give a time.
+        return low == math.inf or (high < math.inf and (high - low) / 2 <= self.amount * scale)
+
+
+def study(
+    scenarios: Scenario | Sequence[Scenario] | Mapping[str, Scenario],
+    *,
+    runs: int | None = None,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    lose_each: bool = False,
+    until: float | str | None = None,
+    limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    behaviour: Any = None,
+    route: Any = None,
+    dt: float | None = None,
+    max_time: float | None = None,
+    plugins: str | PathLike[str] | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Study:
+    """Run seeds 0, 1, 2 and so on over variants. The keywords are the flags of `evac study`.
+
+    `progress` is told the runs done and the runs planned so far.
+    """
+    runs = _checked("runs", runs, 1, MAX_RUNS) or (MOST_BY_DEFAULT if until else RUNS_BY_DEFAULT)
+    _checked("workers", workers, 1, 4096)
+    _checked("limit", limit, 0, math.inf)
+    precision = _precision(until)
+    settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
+    named = {name: with_settings(each, **settings) for name, each in _named(scenarios).items()}
+    variants = make_variants(named, vary or {}, lose_each)
+    folder, plugins = (None if path is None else Path(path) for path in (out, plugins))
+    inputs = input_hash(variants, plugins)
+    journal = Journal(folder, inputs)
+
+    with runner(pack(variants, plugins), workers, scheduler) as run_all:
+        for count in _counts(runs) if precision else [runs]:
+            # Seed by seed, so that a fault in any variant shows at once.
+            jobs = [(index, seed) for seed in range(count) for index in range(len(variants))]
+            to_do = [job for job in jobs if job not in journal.runs]
+            progress(len(jobs) - len(to_do), len(jobs))
+            for done, run in enumerate(run_all(to_do), start=len(jobs) - len(to_do) + 1):
+                journal.add(run)
+                progress(done, len(jobs))
+            made = [[journal.runs[k, seed] for seed in range(count)] for k in range(len(variants))]
+            if precise := precision is None or all(map(precision.reached, made)):
+                break
+
+    summary = summarise([variant.name for variant in variants], made, inputs, limit)
+    if not precise:
+        summary["warnings"].insert(0, f"the precision {until} was not reached in {runs} runs")
+    if folder:
+        _store(folder, summary, variants, made, plugins)
+    return Study(summary, folder.absolute() if folder else None)
+
+
+def _checked(name: str, value: Any, low: float, high: float) -> Any:
+    with at(name):
+        if value is not None:
+            values.Interval(low, high).check(value)
+    return value
+
+
+def _precision(until: float | str | None) -> Precision | None:
+    if until is None:
+        return None
+    text = str(until).strip()
+    with at("until"):
+        amount = values.Interval(0.001).check(text.rstrip("%s "))
+    return Precision(amount / 100, True) if text.endswith("%") else Precision(amount, False)
+
+
+def _counts(most: int) -> Iterator[int]:
+    """The numbers of runs at which the precision is judged, the same on any number of workers."""
+    count = statistics.ENOUGH_RUNS
+    while count < most:
+        yield count
+        count += count // 4
+    yield most
+
+
+def _named(scenarios: Any) -> Mapping[str, Scenario]:
+    if not isinstance(scenarios, Mapping):
+        given = values.listed(scenarios)
+        names = [getattr(scenario, "name", "") for scenario in given]
+        if len(set(names)) < len(names):
+            names = [f"{name} {number}" for number, name in enumerate(names, start=1)]
+        scenarios = dict(zip(names, given, strict=True))
+    if not all(isinstance(scenario, Scenario) for scenario in scenarios.values()):
+        raise InputError("a study takes scenarios. Read a file with evac.load()")
+    return scenarios
+
+
+def _store(
+    folder: Path,
+    summary: dict[str, Any],
+    variants: list[Variant],
+    runs: list[list[Run]],
+    plugins: Path | None,
+) -> None:
+    from evac.views.report.study import study_page
+
+    curves = [[run.curve for run in own] for own in runs]
+    texts = {
+        figures["file"]: dump(variant.scenario)
+        for figures, variant in zip(summary["variants"], variants, strict=True)
+    }
+    title = ", ".join(dict.fromkeys(variant.scenario.name for variant in variants))
+    texts[REPORT] = study_page(title, summary, STAGES, curves, folder, plugins)
+    texts[SUMMARY] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+    with scratch_in(folder) as scratch:
+        header = "variant", "seed", "evacuation_time", "free_time", "people", "evacuated"
+        rows = ((variants[run.variant].name, *run[1:6]) for own in runs for run in own)
+        write_csv(scratch / RUNS, header, rows)
+        for place in (scratch, folder):
+            (place / VARIANTS).mkdir(exist_ok=True)
+        for name, text in texts.items():
+            (scratch / name).write_text(text, encoding="utf-8", errors="replace")
+        for name in (RUNS, *texts):  # the summary marks a whole study: it is last
+            (scratch / name).replace(folder / name)

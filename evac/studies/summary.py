@@ -1,0 +1,124 @@
+"""Turns the runs of a study into its figures."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import evac
+from evac.compiled import Floats
+from evac.results.files import FORMAT
+from evac.studies import statistics
+from evac.studies.journal import VARIANTS
+from evac.studies.work import Run
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """`summary` is what `summary.json` holds, and `folder` is where it is stored, if it is."""
+
+    summary: dict[str, Any]
+    folder: Path | None = None
+
+    @property
+    def variants(self) -> list[dict[str, Any]]:
+        """The figures of each variant, in the order in which they were given."""
+        return self.summary["variants"]
+
+    def __repr__(self) -> str:
+        return f"<Study: {len(self.variants)} variants, {self.summary['runs']} runs of each>"
+
+
+def summarise(
+    names: list[str], runs: list[list[Run]], inputs: str, limit: float | None
+) -> dict[str, Any]:
+    """`runs` has a list for each variant, in order of seed."""
+    variants: list[dict[str, Any]] = []
+    for number, (name, own) in enumerate(zip(names, runs, strict=True), start=1):
+        stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
+        file = f"{VARIANTS}/{number}-{stem or 'variant'}.yaml"
+        variants.append({"name": name, "file": file} | _figures(own))
+        variants[-1]["difference"] = _difference(own, runs[0]) if number > 1 else None
+        p95 = variants[-1]["p95"]
+        variants[-1]["within_limit"] = None if limit is None else p95 is not None and p95 <= limit
+    ranked = sorted(variants, key=lambda v: (v["unfinished"], v["p95"] or math.inf, v["mean"] or 0))
+    for rank, variant in enumerate(ranked, start=1):
+        variant["rank"] = rank
+    of_runs = (warning for own in runs for warning in own[0].warnings)
+    return {
+        "format": FORMAT,
+        "version": evac.__version__,
+        "input_hash": inputs,
+        "runs": len(runs[0]),
+        "confidence": statistics.CONFIDENCE,
+        "limit": limit,
+        "variants": variants,
+        "warnings": [*_cautions(variants, runs, limit), *dict.fromkeys(of_runs)],
+    }
+
+
+def times_of(runs: list[Run]) -> Floats:
+    return np.array([math.inf if run.time is None else run.time for run in runs])
+
+
+def _figures(runs: list[Run]) -> dict[str, Any]:
+    times = times_of(runs)
+    finished, seed = np.isfinite(times), statistics.percentile_run(times)
+    return {
+        "people": runs[0].people,
+        "times": [run.time for run in runs],
+        "unfinished": int((~finished).sum()),
+        "mean": _or_null(times.mean()),
+        "mean_interval": [*map(_or_null, statistics.mean_interval(times))],
+        "sd": float(times.std(ddof=1)) if finished.all() and len(times) > 1 else None,
+        "min": _or_null(times.min()),
+        "max": _or_null(times.max()),
+        "p95": _or_null(times[seed]),
+        "p95_interval": [*map(_or_null, statistics.percentile_interval(times))],
+        "p95_seed": seed,
+    }
+
+
+def _difference(runs: list[Run], first: list[Run]) -> dict[str, Any] | None:
+    """Seed by seed against the first variant. Leaving out unfinished runs would flatter one."""
+    times, others = times_of(runs), times_of(first)
+    if not np.isfinite([times, others]).all():
+        return None
+    longer = times - others
+    return {
+        "mean": float(longer.mean()),
+        "interval": [*map(_or_null, statistics.mean_interval(longer))],
+        "slower": int((longer > 0).sum()),
+    }
+
+
+def _cautions(
+    variants: list[dict[str, Any]], runs: list[list[Run]], limit: float | None
+) -> Iterator[str]:
+    count = len(runs[0])
+    if count < statistics.ENOUGH_RUNS:
+        yield (
+            f"with {count} runs there are too few for the 95th percentile to mean much: it takes "
+            f"{statistics.ENOUGH_RUNS} to bound it from above"
+        )
+    for variant, own in zip(variants, runs, strict=True):
+        if variant["unfinished"]:
+            reason = Counter(run.reason for run in own if run.reason).most_common(1)[0][0]
+            yield (
+                f"'{variant['name']}' ended with people inside in {variant['unfinished']} of "
+                f"{count} runs ({reason}). Those count as slower than any other"
+            )
+        if limit and variant["within_limit"] and (variant["p95_interval"][1] or math.inf) > limit:
+            yield (
+                f"'{variant['name']}' is within the limit, but its interval reaches beyond it. "
+                "More runs would settle it"
+            )
+
+
+def _or_null(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,125 @@
+"""Sets any value of a building file, given a path such as `people.staff.count`."""
+
+import copy
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from evac.building import values
+from evac.building.model import unknown_name
+from evac.building.schema import Scenario, Settings
+from evac.building.structure import COPIED
+from evac.building.writer import as_data
+from evac.errors import InputError
+from evac.studies.widening import check_width, set_width
+
+_ON_FLOORS = ("doors", "exits", "rooms")
+_CHOICES = ("behaviour", "route")
+_SIZES = ("count", "density", "positions")
+
+
+def varied(scenario: Scenario, path: str, value: Any) -> Scenario:
+    """The scenario as if its file had this value. `*` in the path stands for every item."""
+    data = _with_classes(as_data(scenario), scenario)
+    steps = _steps(path)
+    if values.plain_key(steps[0]) in Settings.model_fields:
+        steps = ["settings", *steps]
+    elif values.plain_key(steps[0]) in _ON_FLOORS:
+        steps = ["floors", "*", *steps]
+
+    widened = []
+    for trail, key in list(_holders([data], steps)):
+        holder = trail[-1]
+        if key == "width" and len(trail) == 5 and trail[1] is data["floors"]:
+            floor = trail[2]
+            kind = "exit" if trail[3] is floor.get("exits") else "door"
+            for part in ("walkable", "walls"):
+                _own(data, floor, part)
+            width = values.Interval(0.3, 100, "m").check(value)
+            set_width(scenario.building.floor(floor["name"]), floor, holder, width)
+            widened.append((kind, floor["name"], holder["name"], width))
+            continue
+        if key in _SIZES and trail[1] is data.get("people"):
+            for other in _SIZES:
+                holder.pop(other, None)
+        holder[key] = copy.deepcopy(value)
+    changed = Scenario(**data)
+    check_width(changed.building, widened)
+    return changed.with_source(scenario._source.without_lines())
+
+
+def _steps(path: str) -> list[str]:
+    return re.sub(r"\[([^\]]*)\]", r".\1", path.strip()).split(".")
+
+
+def _holders(trail: list[Any], steps: list[str]) -> Iterator[tuple[list[Any], Any]]:
+    """For each value that the steps lead to: the containers on the way, and its key in the last."""
+    node = trail[-1]
+    if isinstance(node, list):
+        yield from _in_list(trail, steps)
+        return
+    key = steps[0] if steps[0] in node else values.plain_key(steps[0])
+    if len(trail) == 3 and trail[1] is trail[0]["floors"]:
+        _own(trail[0], node, key)
+    if len(steps) == 1:
+        yield trail, key
+        return
+    if key == "settings":
+        node.setdefault(key, {})
+    if key in _CHOICES and not isinstance(node.get(key), dict):
+        chosen = node.get(key) or trail[0].get("settings", {}).get(key)
+        chosen = chosen or getattr(Settings(), key).name
+        node[key] = dict(chosen) if isinstance(chosen, dict) else {"name": chosen}
+    if not isinstance(node.get(key), dict | list):
+        known = [name for name, item in node.items() if isinstance(item, dict | list)]
+        raise InputError(f"there is nothing under '{key}' to set. {values.suggest(key, known)}")
+    yield from _holders([*trail, node[key]], steps[1:])
+
+
+def _in_list(trail: list[Any], steps: list[str]) -> Iterator[tuple[list[Any], Any]]:
+    items = trail[-1]
+    names = [item.get("name") if isinstance(item, dict) else None for item in items]
+    used, indices = 1, list(range(len(items)))
+    if steps[0] != "*":
+        # A name may hold dots itself.
+        used = next((n for n in range(len(steps), 0, -1) if ".".join(steps[:n]) in names), 1)
+        word = values.name(".".join(steps[:used]))
+        indices = [k for k, name in enumerate(names) if name == word]
+        if not indices and word.isdecimal() and int(word) < len(items):
+            indices = [int(word)]
+    if not indices:
+        raise InputError(unknown_name("item", steps[0], filter(None, names)))
+
+    found, errors = [], []
+    for index in indices:
+        if used == len(steps):
+            found.append((trail, index))
+        elif not isinstance(items[index], dict | list):
+            raise InputError(f"there is nothing under '{steps[0]}' to set. End the path there")
+        else:
+            try:
+                found += _holders([*trail, items[index]], steps[used:])
+            except InputError as error:  # with *, not every floor has the door
+                errors.append(error)
+    if not found:
+        raise errors[0]
+    yield from found
+
+
+def _own(data: dict[str, Any], floor: dict[str, Any], key: str) -> None:
+    """Give a floor its own copy of what it takes from another by `like`."""
+    original = floor
+    while key in COPIED and key not in original and "like" in original:
+        original = next(other for other in data["floors"] if other["name"] == original["like"])
+    if original is not floor and key in original:
+        floor[key] = copy.deepcopy(original[key])
+
+
+def _with_classes(data: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
+    """Put back the behaviours and routes given from Python, which a file can only name."""
+    owners = [*zip(scenario.people, data.get("people", []), strict=True)]
+    for owner, keys in [*owners, (scenario.settings, data.get("settings", {}))]:
+        for key in _CHOICES:
+            if (choice := getattr(owner, key, None)) and choice.given is not None:
+                keys[key] = {"name": choice.given} | choice.parameters
+    return data

@@ -1,0 +1,79 @@
+"""One run of a study, on a worker that may share no disk with whoever asked for it."""
+
+import functools
+import pickle
+import tempfile
+import threading
+from pathlib import Path
+from typing import NamedTuple
+
+import cloudpickle
+import numpy as np
+
+import evac
+from evac.behaviours.registry import plugin_files
+from evac.errors import InputError, SimulationError
+from evac.simulation.run import simulate
+from evac.studies.variants import Variant, in_variant
+
+STAGES = np.linspace(0, 1, 51)
+"""The shares of the people at which a run's evacuation curve is kept."""
+
+_UNPACKING = threading.Lock()
+
+
+class Run(NamedTuple):
+    variant: int
+    seed: int
+    time: float | None  # None if people remain
+    free_time: float | None
+    people: int
+    evacuated: int
+    curve: list[float | None]  # when each of STAGES was out
+    reason: str  # why the first of those who remain did so
+    warnings: list[str]
+
+
+def pack(variants: list[Variant], plugins: Path | None) -> tuple[str, bytes]:
+    """All that a worker needs. A scenario holds its whole plan, so there are no plan files."""
+    files = {file.name: file.read_bytes() for file in plugin_files(plugins)}
+    return evac.__version__, cloudpickle.dumps((variants, str(plugins), files))
+
+
+def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
+    version, contents = parcel
+    if version != evac.__version__:
+        raise SimulationError(f"a worker has evac {evac.__version__}. Install {version} there")
+    with _UNPACKING:
+        variants, home, folder = _unpack(contents)
+    name, scenario = variants[index]
+    try:
+        result = simulate(scenario, seed, plugins=folder.name)
+    except InputError as error:
+        raise in_variant(f"'{name}', seed {seed}", error) from None
+    except SimulationError as error:
+        message = str(error).replace(folder.name, home)
+        raise SimulationError(f"with '{name}', seed {seed}: {message}") from None
+    out = np.r_[0, np.sort(result.table["exit_time"])][np.ceil(STAGES * result.people).astype(int)]
+    remaining = result.summary["remaining"]
+    return Run(
+        index,
+        seed,
+        result.evacuation_time,
+        result.free_time,
+        result.people,
+        result.evacuated,
+        [None if np.isnan(time) else round(float(time), 2) for time in out],
+        remaining[0]["reason"] if remaining else "",
+        result.summary["warnings"],
+    )
+
+
+@functools.lru_cache(maxsize=2)
+def _unpack(contents: bytes) -> tuple[list[Variant], str, tempfile.TemporaryDirectory[str]]:
+    """Done once a worker. Each building then keeps its fields from one seed to the next."""
+    variants, home, files = pickle.loads(contents)
+    folder = tempfile.TemporaryDirectory(prefix="evac-plugins-")
+    for name, source in files.items():
+        Path(folder.name, name).write_bytes(source)
+    return variants, home, folder
