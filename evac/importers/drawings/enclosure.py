@@ -14,6 +14,7 @@ HEALED = 0.38
 """Metres: narrower gaps are closed, and so is the hollow of a wall drawn as two lines."""
 
 _WIDER_GAPS = (1.5, 3.0, 6.0)  # metres
+_THIN = 0.06  # metres
 _POCKET = 1.5  # area behind a gap, over the gap's width squared, above which it is indoors
 
 
@@ -26,6 +27,8 @@ class Enclosure(NamedTuple):
 def enclose(solids: BaseGeometry, outline: BaseGeometry) -> Enclosure:
     """Without an outline, the outside is what can be reached from far away."""
     frame = grown(solids.union(outline).envelope, max(_WIDER_GAPS) + 1)
+    if outline.area and solids.is_empty:  # there is nothing to heal
+        return Enclosure(polygons(outline), frame.difference(outline), [])
     if outline.area:
         return Enclosure(_rooms(outline.difference(solids)), frame.difference(outline), [])
     gaps: list[Floats] = []
@@ -36,6 +39,16 @@ def enclose(solids: BaseGeometry, outline: BaseGeometry) -> Enclosure:
             solids = union([solids, *(grown(LineString(gap), 0.01) for gap in found)])
             rooms, outside = _split(frame, solids)
     return Enclosure(rooms, outside, gaps)
+
+
+def porches(rooms: list[Polygon], outside: BaseGeometry) -> list[Polygon]:
+    """Where walls are drawn thick, a space that only a thin line parts from the outside."""
+    touching, near = grown(outside, _THIN), grown(outside, HEALED)
+    thin = np.array([room.exterior.intersection(touching).length for room in rooms])
+    outer = sum(room.exterior.intersection(near).length for room in rooms)
+    if thin.sum() > outer / 2:
+        return []
+    return [room for room, edge in zip(rooms, thin, strict=True) if edge > room.exterior.length / 4]
 
 
 def _split(frame: BaseGeometry, solids: BaseGeometry) -> tuple[list[Polygon], Polygon]:
@@ -50,7 +63,7 @@ def _rooms(free: BaseGeometry) -> list[Polygon]:
         for core in polygons(space.buffer(-HEALED / 2, quad_segs=2)):
             # Sharp corners come back, but not the cracks that lead off the room.
             room = grown(core, HEALED / 2 + 0.02).intersection(space)
-            rooms.append(max(polygons(room), key=lambda part: part.area).simplify(0.002))
+            rooms += polygons(max(polygons(room), key=lambda part: part.area).simplify(0.002))
     return rooms
 
 

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from evac.building.plan import strip
 from evac.building.surface import spot
 from evac.compiled import Floats
-from evac.importers.drawings.enclosure import enclose
+from evac.importers.drawings.enclosure import enclose, porches
 from evac.importers.drawings.sheet import Mark, clusters, outline_of, select, shapes_of
 from evac.importers.drawings.swings import find_doors, midlines
 from evac.importers.geometry import (
@@ -26,8 +26,11 @@ from evac.importers.geometry import (
     union,
 )
 
+# Up to three words and a number. Anything longer, or with sizes in it, is a builder's note.
+_ROOM_NAME = re.compile(r"([^\W\d][^\s\d=\"]+(?<!\.)\s?){1,3}[\w.-]{0,5}")
 _LINE = 0.01  # metres to either side of a line that are solid
 _THICKEST_WALL = 1.0
+_HOLLOW = 6.0  # m²
 _CUPBOARD = 1.0  # metres of width below which a space with no door is taken to be solid
 
 
@@ -47,7 +50,10 @@ class Plan:
         if ways := self._only_ways_in(unclear, rooms, lines):
             solids = union([shut, *(body for body in unclear if body not in ways)])
             rooms, self.outside, self.gaps = enclose(solids, outline)
+        if not outline.area and not shapely.dwithin(lines, self.outside, 0.3).any():
+            rooms = self._without_porches(rooms, lines)
 
+        self.stairs: list[BaseGeometry] = []  # filled in when the floors are joined
         self.rooms = [
             room
             for room in rooms
@@ -78,7 +84,7 @@ class Plan:
             self.doors.append(line)
 
     def keys(self, exit_names: set[str]) -> dict[str, Any]:
-        area = union(polygons(closed(self.area, 0.004), 0.3))
+        area = self._without_hollows(polygons(closed(self.area, 0.004), 0.3))
         doors = [
             {"name": f"door {k}", "line": LineString(line)}
             for k, line in enumerate(_in_reading_order(self.doors), start=1)
@@ -90,6 +96,33 @@ class Plan:
         parts = {"doors": doors, "exits": exits, "rooms": list(self._named_rooms(area))}
         keys = {"name": self.name, "walkable": polygons(area)}
         return keys | {key: items for key, items in parts.items() if items}
+
+    def _without_porches(self, rooms: list[Polygon], doors: Floats) -> list[Polygon]:
+        """No door leads outside, so look for those that lead onto a porch or a terrace."""
+        found = [p for p in porches(rooms, self.outside) if shapely.dwithin(doors, p, 0.3).any()]
+        if found:
+            places = ", ".join(map(spot, found))
+            self.notes.append(
+                f"on floor '{self.name}', the spaces at {places} were taken as outdoors"
+            )
+            self.outside = union([self.outside, *found])
+        return [room for room in rooms if room not in found]
+
+    def _without_hollows(self, parts: list[Polygon]) -> BaseGeometry:
+        """A small space with no way in is the inside of a pier, a shaft or a piece of furniture."""
+        ways = np.array([*map(LineString, self.doors + self.exits), *self.stairs], object)
+        hollows = [
+            part
+            for part in parts
+            if part.area < min(_HOLLOW, self.area.area / 20)
+            and not shapely.dwithin(ways, part, 0.1).any()
+        ]
+        if hollows:
+            self.notes.append(
+                f"on floor '{self.name}', {len(hollows)} small spaces with no door were taken as "
+                f"solid, at {', '.join(map(spot, hollows[:8]))}"
+            )
+        return union(part for part in parts if part not in hollows)
 
     def _only_ways_in(
         self, unclear: list[BaseGeometry], rooms: list[Polygon], doors: Floats
@@ -108,7 +141,8 @@ class Plan:
 
     def _cut(self, doors: list[tuple[Floats, bool]]) -> None:
         shapely.prepare([self.area, self.outside])
-        passages, marked, lost = [], [], []
+        marked: list[Floats] = []
+        passages, lost = [], []
         for line, is_exit in doors:
             sides = [line, line[::-1]]
             inside, outside = (
@@ -160,9 +194,7 @@ class Plan:
         drawn = [
             part for mark in select(self.marks, "rooms") for part in polygons(outline_of(mark), 0.5)
         ]
-        texts = [
-            m for m in self.marks if m.kind == "text" and re.fullmatch(r"\D{2}[^=]{0,28}", m.text)
-        ]
+        texts = [m for m in self.marks if m.kind == "text" and _ROOM_NAME.fullmatch(m.text)]
         rooms = [room for room in drawn or self.rooms if room.intersection(area).area > 1]
         rooms.sort(key=lambda room: (-round(room.centroid.y), room.centroid.x))
         names = set[str]()
@@ -194,7 +226,7 @@ def _outline(marks: list[Mark]) -> BaseGeometry:
     area: BaseGeometry = Polygon()
     shapes = [*map(outline_of, marks)]
     if not any(shape.area for shape in shapes) and marks:  # drawn as separate lines
-        shapes = polygons(shapely.polygonize([shapely.union_all(shapes_of(marks))]))
+        shapes = [*polygons(shapely.polygonize([shapely.union_all(shapes_of(marks))]))]
     for shape in sorted(shapes, key=lambda shape: -shape.area):
         is_hole = area.covers(shape) and shape.area < 0.98 * area.area
         area = union([area.difference(shape)] if is_hole else [area, shape])

@@ -11,7 +11,7 @@ from PIL import Image, ImageOps
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.plan import left_normal, strip
+from evac.building.plan import boundary_segments, left_normal, strip
 from evac.compiled import Floats
 from evac.errors import InputError
 from evac.importers.drawings.sheet import Mark, Sheet
@@ -76,7 +76,7 @@ def _dark(grey: Floats, factor: int, pixel: float) -> BaseGeometry:
     blocks = grey[::-1][: rows * factor, : columns * factor].reshape(rows, factor, columns, factor)
     padded = np.pad(blocks.min(axis=(1, 3)), 1, constant_values=255)
     level = 0.35 * padded.min() + 0.65 * np.median(padded)
-    outlines, starts = contour_generator(z=padded, fill_type="OuterOffset").filled(-1, level)
+    outlines, starts, *_ = contour_generator(z=padded, fill_type="OuterOffset").filled(-1, level)
     if sum(len(np.asarray(points)) for points in outlines) > MAX_VERTICES:
         raise InputError("it has too much fine detail. Remove hatching, text and noise")
     parts = []
@@ -90,6 +90,8 @@ def _swings(dark: BaseGeometry) -> Iterator[tuple[Floats, BaseGeometry]]:
     """The line of each door that is drawn open, and the area that its leaf and arc lie in."""
     shapely.prepare(dark)
     hinges: list[Floats] = []
+    x, y = np.diff(boundary_segments(dark), axis=1)[:, 0].T
+    grain = float(np.angle((np.hypot(x, y) ** 2 * np.exp(4j * np.arctan2(y, x))).sum()) / 4)
     for arc in _quarter_circles(dark):
         swing = swing_of(arc)
         if swing is None or any(np.linalg.norm(swing[1] - hinge) < 0.3 for hinge in hinges):
@@ -99,12 +101,22 @@ def _swings(dark: BaseGeometry) -> Iterator[tuple[Floats, BaseGeometry]]:
         inked = [shapely.dwithin(dark, shapely.points(ray), 0.04).mean() for ray in rays]
         if inked[2] == 0 and max(inked[:2]) == 1 and min(inked[:2]) < 0.5:
             hinges.append(hinge)
-            shut = np.array([hinge, other if inked[0] == 1 else one])
+            shut = _squared(np.array([hinge, other if inked[0] == 1 else one]), grain)
             # The jambs, behind the door's line, stay.
             opens_left = ((one + other) / 2 - hinge) @ left_normal(shut) > 0
             longer = shut + np.outer([-1, 1], shut[1] - shut[0])
             behind = strip(longer[::-1] if opens_left else longer, -0.03, 1)
             yield shut, Polygon([hinge, *arc]).buffer(0.09).difference(behind)
+
+
+def _squared(line: Floats, grain: float) -> Floats:
+    """The line turned onto the directions of the walls, if it is near one. An arc's ends blur."""
+    x, y = line[1] - line[0]
+    off = (np.arctan2(y, x) - grain + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    if abs(off) > np.radians(20):
+        return line
+    angle = np.arctan2(y, x) - off
+    return np.array([line[0], line[0] + np.hypot(x, y) * np.array([np.cos(angle), np.sin(angle)])])
 
 
 def _quarter_circles(dark: BaseGeometry) -> Iterator[Floats]:

@@ -82,6 +82,7 @@ def _make_way(links: list[tuple[Plan, Plan, BaseGeometry, Climb]]) -> None:
             plan.area = opened(plan.area.difference(area), 0.1)
     for lower, upper, area, way in links:
         for plan, edge in ((lower, way.flights[0].bottom[::-1]), (upper, way.flights[-1].top)):
+            plan.stairs.append(LineString(edge))
             # The outline of a stair is often drawn among the walls, and runs across its end.
             plan.area = plan.area.union(strip(edge, 0, (_landfall(plan, edge, area) or 0) + 0.05))
     for lower, upper, area, way in links:
@@ -90,7 +91,8 @@ def _make_way(links: list[tuple[Plan, Plan, BaseGeometry, Climb]]) -> None:
                 [*plan.doors, *plan.outer, *plan.exits, way.flights[0].bottom, way.flights[-1].top]
             )
             eye = [p for p in polygons(plan.area) if area.convex_hull.buffer(1.5).covers(p)]
-            plan.area = plan.area.difference(union(p for p in eye if not p.dwithin(ways, 0.05)))
+            eye = [part for part in eye if not opened(part, _NARROWEST).dwithin(ways, 0.1)]
+            plan.area = plan.area.difference(union(eye))
 
 
 def _landfall(plan: Plan, edge: Floats, stair: BaseGeometry) -> float | None:
@@ -126,18 +128,19 @@ def _stairs_on(plan: Plan, unread: list[str]) -> Iterator[Drawn]:
         # Arrows and break lines run over the treads, and bound nothing.
         edges = shapes[~shapely.intersects(shapes, grown(union(bodies), -0.05))]
         free = plan.area.difference(union([*bodies, *shapely.buffer(edges, 0.005)]))
-        doors = shapely.multilinestrings([*plan.doors, *plan.outer, *plan.exits] or None)
+        doors = shapely.MultiLineString([*plan.doors, *plan.outer, *plan.exits])
         spaces = [p for p in polygons(opened(free, 0.1)) if p.area < _LARGEST_LANDING]
         spaces = [space for space in spaces if not (doors and space.dwithin(doors, 0.05))]
         found = [stair for stair in _chains(runs, bodies, spaces) if stair.risers >= _FEWEST_RISERS]
     yield from found
 
     read = union(stair.area for stair in found)
-    for cluster in clusters(shapes, 0.3):
-        hull = shapely.GeometryCollection(list(shapes[cluster])).convex_hull
-        if hull.area > 1 and not hull.dwithin(read, 0.5):
-            cause = f"floor '{plan.name}' shows too few treads there, so it is walked as level"
-            unread.append(unread_stair(f"at {spot(hull)}", cause))
+    hulls = [shapely.GeometryCollection(list(shapes[c])).convex_hull for c in clusters(shapes, 0.3)]
+    if places := [spot(hull) for hull in hulls if hull.area > 1 and not hull.dwithin(read, 0.5)]:
+        unread.append(
+            f"on floor '{plan.name}', the stairs at {', '.join(places)} could not be read, as too "
+            "few treads are drawn, and are walked as level. Add any way out under `stairs`"
+        )
 
 
 def _runs(segments: Floats) -> Iterator[list[Floats]]:
@@ -201,7 +204,8 @@ def _chains(
             graph.add_edge(one, other, landing=max(polygons(landing), key=lambda p: p.area))
 
     for part in nx.connected_components(graph):
-        path = nx.shortest_path(graph, *sorted(end for end in part if graph.degree[end] == 1))
+        first, last = sorted(end for end in part if graph.degree[end] == 1)
+        path = nx.shortest_path(graph, first, last)
         flights: list[Slope] = []
         risers = 0
         for k, entered_at in path[::2]:

@@ -12,7 +12,7 @@ from evac.building.plan import left_normal
 from evac.building.surface import spot
 from evac.compiled import Floats
 from evac.importers.drawings.sheet import Mark, clusters, select, shapes_of
-from evac.importers.geometry import along, length
+from evac.importers.geometry import along, length, union
 
 DOOR_ROLES = ("doors", "openings", "exits")
 
@@ -45,7 +45,7 @@ def leaves(swings: list[Mark], marks: list[Mark]) -> Floats:
     for k, swing in enumerate(swings):
         points = swing.points
         for side, end in enumerate(points[[0, 2]]):
-            probes = shapely.points(np.linspace(points[1], end, 9)[2:-2])
+            probes = np.asarray(shapely.points(np.linspace(points[1], end, 9)[2:-2]))
             probe, line = tree.query(probes, "dwithin", 0.06 * length(points[:2]))
             own = [lines[j].layer == swing.layer and lines[j].block == swing.block for j in line]
             found[k, side] = len(set(probe[own])) / len(probes)
@@ -67,11 +67,13 @@ def find_doors(marks: list[Mark], notes: list[str]) -> tuple[list[tuple[Floats, 
     taken = (
         shapely.multilinestrings([LineString(line) for line, _ in doors]) if doors else Polygon()
     )
-    skipped = []
+    skipped, swept = [], union(sweeps)
     for symbol in _symbols(select(rest, "doors")):
         line = _across(symbol, walls)
         if line is None:
             skipped.append(spot(symbol))
+        elif swept.intersection(LineString(line)).length > 0.75 * length(line):
+            continue  # a leaf that reaches behind its hinge
         elif not taken.dwithin(shapely.Point(line.mean(axis=0)), _JAMB):  # else a threshold
             doors.append((line, False))
     if skipped:

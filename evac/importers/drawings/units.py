@@ -34,7 +34,7 @@ def choose_unit(marks: list[Mark], claimed: float | None) -> tuple[float, str, b
     names = {metres: name for name, metres in UNITS.items()}
     header = "" if claimed is None else f", though the file says {names[claimed]}"
     why = (
-        f"the unit is {names[metres]}{', as the file says' if metres == claimed else header}: "
+        f"the unit is {names[metres]}{'' if metres == claimed else header}: "
         f"the plan is then {size * metres:.1f} m long"
         + (f", and its doors {door * metres:.2f} m wide" if door else "")
     )
@@ -47,7 +47,7 @@ def _size(marks: list[Mark]) -> float:
     if not len(walls):
         raise InputError("no walls were found. Say which layers hold them")
     boxes = shapely.envelope(walls)
-    near = float(np.quantile(shapely.length(walls), 0.75)) / 2
+    near = float(np.quantile(shapely.length(walls), 0.9)) / 2
     group = max(clusters(boxes, near), key=lambda group: shapely.length(walls[group]).sum())
     return float(np.ptp(shapely.total_bounds(walls[group]).reshape(2, 2), axis=0).max())
 

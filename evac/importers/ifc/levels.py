@@ -109,7 +109,9 @@ def name_levels(levels: list[Level], model: Model) -> None:
 
 
 def _find_walls(level: Level, model: Model, openings: list[Opening]) -> None:
-    cut, tall, low = level.z + STEP + 0.0123, [], []  # off any round height, where faces meet
+    cut = level.z + STEP + 0.0123  # off any round height, where faces meet
+    tall: list[BaseGeometry] = []
+    low: list[BaseGeometry] = []
     for element, mesh in model.meshed("IfcWall", "IfcColumn", "IfcCurtainWall", "IfcPlate"):
         bottom, top = mesh[..., 2].min(), mesh[..., 2].max()
         if element.is_a("IfcPlate") and top > cut and bottom < level.z + _HEADROOM:
