@@ -32,7 +32,7 @@ def directions(distance: Floats, known_bend: Ints, cell: float) -> Ints:
     direction[..., 2] = known_bend
     free = np.isfinite(distance)
     order = np.argsort(distance, axis=None)[: free.sum()]
-    _carry_bends(direction, order, np.zeros_like(distance), math.exp(-cell / FORESIGHT))
+    _carry_bends(direction, distance, order, np.zeros_like(distance), math.exp(-cell / FORESIGHT))
     direction[..., 3] = -direction[..., 2]
     if len(order) * cell**2 > _SMALL:
         width = np.zeros_like(distance)
@@ -120,7 +120,7 @@ def _is_free(distance: Floats, row: int, column: int) -> bool:
 
 
 @loop
-def _carry_bends(direction: Ints, order: Ints, bend: Floats, decay: float) -> None:
+def _carry_bends(direction: Ints, distance: Floats, order: Ints, bend: Floats, decay: float) -> None:
     """Fill in B = integral of exp(-s / FORESIGHT) dθ along the route, from the nodes downhill."""
     for node in order:
         row, column = divmod(node, direction.shape[1])
@@ -128,15 +128,16 @@ def _carry_bends(direction: Ints, order: Ints, bend: Floats, decay: float) -> No
             bend[row, column] = direction[row, column, 2]
             continue
         x, y = float(direction[row, column, 0]), float(direction[row, column, 1])
-        total = 0.0
-        for weight, r, c in (
-            (abs(x), row, column + (1 if x > 0 else -1)),
-            (abs(y), row + (1 if y > 0 else -1), column),
-        ):
-            if weight > 0:
-                turn = (x * direction[r, c, 1] - y * direction[r, c, 0]) / (UNIT**2 * BEND_UNIT)
+        total = weights = 0.0
+        for up, right in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+            r, c = row + up, column + right
+            if _is_free(distance, r, c) and distance[r, c] < distance[row, column]:
+                u, v = float(direction[r, c, 0]), float(direction[r, c, 1])
+                weight = max(x * right + y * up, 1e-3)
+                turn = math.atan2(x * v - y * u, x * u + y * v) / BEND_UNIT
                 total += weight * (decay * bend[r, c] + turn)
-        bend[row, column] = min(max(total / max(abs(x) + abs(y), 1.0), -127), 127)
+                weights += weight
+        bend[row, column] = min(max(total / max(weights, 1e-9), -127), 127)
         direction[row, column, 2] = round(bend[row, column])
 
 

@@ -77,7 +77,8 @@ def field_through(
     window = zone.window.joined(near)
     start = Patch(near, np.where(usable, ahead - level, _FAR).astype(np.float32))
     domain = zone.on(window) | Patch(near, usable).on(window)
-    bend[~usable] = NO_BEND
+    # On the shared nodes the two fields may point different ways, and a turn would be lost.
+    bend[~usable | mine] = NO_BEND
     start = Patch(window, start.on(window, _FAR))
     return _march(start, Patch(near, bend), domain, zone, level, cell, known)
 
