@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from shapely import LineString
+from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.plan import (
@@ -28,6 +28,7 @@ from evac.errors import InputError, Place, Problem
 RUN_OUT = 1.9
 """Metres walked past an exit where there is room, so that people still hold back those behind."""
 
+_SPREAD = 0.6  # metres to either side of an exit
 _BODY = 0.3  # metres left free for the body at the end of a run-out
 
 
@@ -69,6 +70,7 @@ def lay_out(building: Building) -> Layout:
         if not layout.surfaces[index].polygon.is_empty:
             _add_doors(layout, index, floor)
             _add_exits(layout, index, floor)
+    _widen_passages(layout)
     # A fault in a repeated flight is found once for each storey.
     layout.errors = list({error.place: error for error in reversed(layout.errors)}.values())[::-1]
     return layout
@@ -188,6 +190,23 @@ def _add_edge_exit(layout: Layout, exit: Threshold) -> None:
     passage = strip(exit.ends[::-1], 0, room + _BODY)
     layout.thresholds.append(replace(exit, right=len(layout.surfaces), run_out=(0.0, room)))
     layout.surfaces.append(Surface(exit.name, "outside", floor.name, passage, exit.place, z, z))
+
+
+def _widen_passages(layout: Layout) -> None:
+    """Let people spread out past an exit as they do past a door, where there is room."""
+    for exit in (t for t in layout.thresholds if t.kind == "exit" and t.joins):
+        passage, line = layout.surfaces[exit.right], exit.ends[::-1]
+        near = (s for s in layout.surfaces if s.low - 1 < passage.low < s.high + 1)
+        others = shapely.STRtree([s.polygon for s in near if s is not passage])
+        out, along = left_normal(line), (line[1] - line[0]) / exit.width
+        depths = np.outer([_BODY / 4, exit.run_out[1] + _BODY], out)
+        sides = []
+        for end, way in zip(line, (-along, along), strict=True):
+            wing = Polygon([end, *(end + _SPREAD * way + depths), end + depths[1]])
+            is_free = not len(others.query(wing.buffer(-4 * JOIN), "intersects"))
+            sides.append([end, *(end + is_free * _SPREAD * way + depths)])
+        widened = Polygon([sides[0][0], *sides[1], *sides[0][:0:-1]])
+        layout.surfaces[exit.right] = replace(passage, polygon=widened)
 
 
 def _run_out(exit: NDArray[np.float64], area: BaseGeometry, within: bool) -> float:

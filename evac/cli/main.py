@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import evac
+from evac.cli.examples import examples
 from evac.cli.export import export
 from evac.cli.options import Behaviour, Density, Dt, Json, MaxTime, People, Plugins, Route, or_local
 from evac.cli.output import BAD_INPUT, FAULT, fail
@@ -116,7 +117,7 @@ def import_(
     import_command(plans, out, options | {"layers": layers or None}, people, density, force)
 
 
-for command in (view, render, study, verify, export):
+for command in (view, render, study, verify, export, examples):
     app.command()(command)
 app.add_typer(plugins_app, name="plugins")
 

@@ -68,7 +68,7 @@ def _edges(surface: Surface, seams: list[Threshold]) -> Walls:
     """The outline of a surface, open at its seams."""
     edges = boundary_segments(surface.polygon)
     if surface.kind == "outside":
-        edges = edges[[1, 3]]  # the sides of the passage
+        edges = edges[[1, 2, 4, 5]]  # the sides of the passage
     for seam in seams:
         edges = _without(edges, seam.ends)
     return Walls(edges, np.zeros(len(edges), np.int64))
