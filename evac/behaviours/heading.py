@@ -14,7 +14,7 @@ _WIDEST = 1.3  # radians by which people swing wide of a bend, at most
 _RELUCTANCE = 0.04  # share of the speed that a turn of one radian must gain
 _WALL_TIME = 0.5  # seconds: a turn is worth only the speed that keeps a wall this far off
 _FORGET = 0.07  # share of `hindered` that each decision renews
-_LONE_SHYNESS = 0.5  # share of the shyness of walls that is left with nobody in the way
+_LONE_SHYNESS = 0.4  # share of the shyness of walls that is left with nobody in the way
 _WRIGGLE = 3.0  # the strongest lean of someone who is wedged
 _SQUEEZE = 0.3  # share of the free speed at which people press past those who yield
 

@@ -29,10 +29,10 @@ class Orderly(Behaviour):
 
     name = "orderly"
     time_gap: TimeGap = 0.85
-    standing_gap: StandingGap = 0.11
+    standing_gap: StandingGap = 0.1
     focus: Focus = 0.8
-    shyness: Shyness = 0.75
-    acceleration: Acceleration = 0.8
+    shyness: Shyness = 1.0
+    acceleration: Acceleration = 0.66
 
     def velocity(self, crowd: Crowd) -> Floats:
         # The names are marked as this class's, since a subclass shares its memory.
@@ -79,11 +79,11 @@ class Hurried(Orderly):
     warning = (
         "'hurried' passes doors at laboratory rates, above design codes. Design with 'orderly'."
     )
-    time_gap: TimeGap = 0.52
-    standing_gap: StandingGap = 0.18
-    focus: Focus = 1.8
-    shyness: Shyness = 0.35
-    acceleration: Acceleration = 1.6
+    time_gap: TimeGap = 0.44
+    standing_gap: StandingGap = 0.25
+    focus: Focus = 1.6
+    shyness: Shyness = 0.42
+    acceleration: Acceleration = 4.0
 
 
 def _people(crowd: Crowd) -> People:

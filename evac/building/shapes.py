@@ -22,6 +22,9 @@ from evac.errors import InputError
 MAX_COORDINATE = 1e8
 """Metres from the origin. Any survey grid fits, and doubles still resolve far below 1 mm."""
 
+MAX_VERTICES = 200_000
+"""In one shape or line."""
+
 CIRCLE_TOLERANCE = 0.005
 """Metres by which the polygon that stands for a circle may fall short of it."""
 
@@ -62,6 +65,7 @@ def points(value: object) -> list[tuple[float, float]]:
     if not is_list(value):
         raise InputError(f"expected points as [[x, y], [x, y], ...], but found {show(value)}")
     items = listed(value)
+    _check_vertices(len(items))
     if items and not any(is_list(item) or isinstance(item, shapely.Point) for item in items):
         raise InputError(f"found {show(items)}. Give each point its own brackets: [[x, y], ...]")
     return _each(_point, items)
@@ -194,11 +198,17 @@ def _check_coordinate(largest: float) -> None:
         )
 
 
+def _check_vertices(count: int) -> None:
+    if count > MAX_VERTICES:
+        raise InputError(f"{count:,} vertices are over the limit of {MAX_VERTICES:,}. Simplify it")
+
+
 def _without_repeats(vertices: list[tuple[float, float]]) -> list[tuple[float, float]]:
     return [point for i, point in enumerate(vertices) if i == 0 or point != vertices[i - 1]]
 
 
 def _area_of(geometry: BaseGeometry) -> Polygon | MultiPolygon:
+    _check_vertices(int(shapely.get_num_coordinates(geometry)))
     _check_coordinate(np.abs(shapely.get_coordinates(geometry)).max(initial=0))
     parts = [part for whole in _polygons(geometry) for part in _polygons(_mended(whole))]
     if not parts:

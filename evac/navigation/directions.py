@@ -16,7 +16,7 @@ BEND_UNIT = math.pi / 90
 NO_BEND = -128
 """Marks a node whose bend is still to be found."""
 
-FORESIGHT = 1.5
+FORESIGHT = 1.8
 """Metres along the route over which the weight of a bend falls by a factor e."""
 
 _NARROW, _WIDE = 2.0, 3.5  # metres of width between which streamlines take over from bends
@@ -120,7 +120,9 @@ def _is_free(distance: Floats, row: int, column: int) -> bool:
 
 
 @loop
-def _carry_bends(direction: Ints, distance: Floats, order: Ints, bend: Floats, decay: float) -> None:
+def _carry_bends(
+    direction: Ints, distance: Floats, order: Ints, bend: Floats, decay: float
+) -> None:
     """Fill in B = integral of exp(-s / FORESIGHT) dθ along the route, from the nodes downhill."""
     for node in order:
         row, column = divmod(node, direction.shape[1])
