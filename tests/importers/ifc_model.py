@@ -1,6 +1,5 @@
 """Builds small IFC models. `python -m tests.importers.ifc_model` writes the example."""
 
-import ifcopenshell.api as api
 import ifcopenshell.api.aggregate
 import ifcopenshell.api.context
 import ifcopenshell.api.feature
@@ -16,6 +15,8 @@ from ifcopenshell.util.shape_builder import ShapeBuilder
 from shapely import box
 
 from tests.scenes import EXAMPLES
+
+api = ifcopenshell.api
 
 HEIGHT = 3.24
 RISER = HEIGHT / 18

@@ -28,6 +28,7 @@ from evac.importers.geometry import (
 
 # Up to three words and a number. Anything longer, or with sizes in it, is a builder's note.
 _ROOM_NAME = re.compile(r"([^\W\d][^\s\d=\"]+(?<!\.)\s?){1,3}[\w.-]{0,5}")
+_STAIR_SIGN = re.compile(r"up|dn|down|auf|ab|monte|sube|baja", re.IGNORECASE)
 _LINE = 0.01  # metres to either side of a line that are solid
 _THICKEST_WALL = 1.0
 _HOLLOW = 6.0  # m²
@@ -195,6 +196,7 @@ class Plan:
             part for mark in select(self.marks, "rooms") for part in polygons(outline_of(mark), 0.5)
         ]
         texts = [m for m in self.marks if m.kind == "text" and _ROOM_NAME.fullmatch(m.text)]
+        texts = [text for text in texts if not _STAIR_SIGN.fullmatch(text.text.strip())]
         rooms = [room for room in drawn or self.rooms if room.intersection(area).area > 1]
         rooms.sort(key=lambda room: (-round(room.centroid.y), room.centroid.x))
         names = set[str]()

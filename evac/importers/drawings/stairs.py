@@ -23,6 +23,7 @@ from evac.importers.pruning import unread_stair
 _GOING = 0.17, 0.48  # metres from one riser to the next
 _NARROWEST = 0.6  # metres
 _FEWEST_RISERS = 9  # in a storey
+_HIGHEST_RISER = 0.25  # metres
 _LARGEST_LANDING = 40.0  # m²
 _UP = re.compile(r"(up|auf|monte\w*|sube|puja|вверх|上)\b", re.IGNORECASE)
 
@@ -63,8 +64,14 @@ def join_floors(
             well = next((w for w in wells if w[0].intersection(stair.area).area > 0.5), None)
             if well is None:
                 wells.append(well := (stair.area, []))
-            keys = way.keys(elevations[k + 1] - elevations[k])
-            well[1].append({"floors": [lower.name, upper.name]} | keys)
+            rise = elevations[k + 1] - elevations[k]
+            well[1].append({"floors": [lower.name, upper.name]} | way.keys(rise))
+            if rise > _HIGHEST_RISER * stair.risers:
+                warnings.append(
+                    f"the stair at {spot(stair.area)} above floor '{lower.name}' has only "
+                    f"{stair.risers} risers for {rise:g} m, so it may be one flight of a longer "
+                    "stair. Check it in the preview, and replace it under `stairs` if so"
+                )
     _make_way(links)
     if wells:
         notes.append(
@@ -127,7 +134,8 @@ def _stairs_on(plan: Plan, unread: list[str]) -> Iterator[Drawn]:
     if runs:
         # Arrows and break lines run over the treads, and bound nothing.
         edges = shapes[~shapely.intersects(shapes, grown(union(bodies), -0.05))]
-        free = plan.area.difference(union([*bodies, *shapely.buffer(edges, 0.005)]))
+        with_wells = closed(union(bodies), _NARROWEST - 0.1)  # nobody walks between two flights
+        free = plan.area.difference(union([with_wells, *shapely.buffer(edges, 0.005)]))
         doors = shapely.MultiLineString([*plan.doors, *plan.outer, *plan.exits])
         spaces = [p for p in polygons(opened(free, 0.1)) if p.area < _LARGEST_LANDING]
         spaces = [space for space in spaces if not (doors and space.dwithin(doors, 0.05))]
