@@ -15,6 +15,7 @@ WALL_REACH = 0.25
 _ELBOW_ROOM = 0.3  # the gap in metres within which people edge apart
 _ELBOW = 0.3  # radians of leaning away from someone who touches
 _DODGE = 0.6  # radians of leaning out of the path of someone oncoming
+_TO_THE_RIGHT = 0.5  # radians of leaning right while anyone is oncoming, which makes lanes
 _KEEP_RIGHT = 0.1  # metres by which the oncoming seem further left than they are
 _MAKE_WAY = 0.5  # the gap in metres within which people back off for someone who is held up
 
@@ -66,7 +67,7 @@ def see_people(
     """
     ex, ey = crowd.direction[i, 0], crowd.direction[i, 1]
     count = 0
-    on_left = on_right = dodge = urge = back_ahead = back_left = 0.0
+    on_left = on_right = dodge = to_the_side = urge = back_ahead = back_left = 0.0
     for k in range(len(near)):
         j = near[k]
         dx = everyone.position[j, 0] - crowd.position[i, 0]
@@ -83,8 +84,9 @@ def see_people(
         if everyone.free_speed[j] > 0:
             rank = _rank(x, y, along, across, distance, crowd.distance[i] - everyone.distance[j])
             coming = x * along + y * across < 0
-            if coming and along < -0.5 and x > 0:
-                dodge += _dodge(y, width, gap)
+            if along < -0.5 and x > 0:
+                to_the_side = _TO_THE_RIGHT
+                dodge += _dodge(y, width, gap) if coming else 0.0
             if coming and rank == CROSSES:
                 off = x * across - y * along  # how far left of their line this person is
                 need = hindered[everyone.id[j]] * (1 - gap / _MAKE_WAY)
@@ -100,7 +102,7 @@ def see_people(
             seen.nearness[count] = 0.0 if rank == YIELDS else 1 / gap
             seen.squeezable[count] = 1 / gap if rank == YIELDS else 0.0
             count += 1
-    lean = _ELBOW * (on_right - on_left) + min(max(dodge, -_DODGE), _DODGE)
+    lean = _ELBOW * (on_right - on_left) + min(max(dodge - to_the_side, -_DODGE), _DODGE)
     return count, lean, urge * back_ahead, urge * back_left
 
 

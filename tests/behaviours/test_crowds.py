@@ -69,11 +69,8 @@ def test_neither_the_floor_nor_the_stair_is_starved_at_a_landing(behaviour):
 @both
 def test_walking_is_free_of_jitter(behaviour):
     crowd = {"density": 1, "area": box(0, 0, 20, 4), "exits": "east"}
-    sideways = [
-        s.velocity[:, 1]
-        for s in frames(corridor(60, 4, crowd), behaviour=behaviour)
-        if 5 < s.time < 15
-    ]
+    runs = [frames(corridor(60, 4, crowd), seed, behaviour=behaviour) for seed in range(4)]
+    sideways = np.hstack([[s.velocity[:, 1] for s in run if 5 < s.time < 15] for run in runs])
     swings = np.diff(sideways[::4], axis=0)
     reversals = (swings[1:] * swings[:-1] < 0) & (
         np.minimum(abs(swings[1:]), abs(swings[:-1])) > 0.1
