@@ -1,7 +1,6 @@
 """Asks the plugins of a run for velocities and exits, and checks their answers."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -51,7 +50,7 @@ class Plugins:
                     velocity[rows] = self._velocity(index, moment, rows)
         if (row := _hold_and_check(velocity, state.free_speed)) >= 0:
             raise _wrong(
-                self.behaviours[state.behaviour[row]].velocity,
+                self.behaviours[state.behaviour[row]],
                 f"gave person {state.id[row]} the velocity {velocity[row].tolist()} at "
                 f"{moment.time:.2f} s. It must be finite, and at most {MAX_SPEED:g} m/s",
             )
@@ -59,18 +58,18 @@ class Plugins:
 
     def exits(self, moment: Moment) -> Ints | None:
         """The index of the exit that the route sends each person to, or -1. None for all -1."""
-        crowd, method = self.crowd(-1, moment, None), self.route.exit
+        crowd, route = self.crowd(-1, moment, None), self.route
         try:
-            if (answer := method(crowd)) is None:
+            if (answer := route.exit(crowd)) is None:
                 return None
             chosen = np.asarray(answer)
         except (Exception, SystemExit) as error:
-            raise fault(_who(method), error, method) from error
+            raise fault(_who(route), error, route.exit) from error
         if chosen.shape != (len(crowd),):
-            raise _wrong(method, f"returned shape {chosen.shape}, not ({len(crowd)},)")
+            raise _wrong(route, f"returned shape {chosen.shape}, not ({len(crowd)},)")
         if chosen.dtype.kind not in "iuf" or not np.isin(chosen, range(-1, len(crowd.exits))).all():
             last = len(crowd.exits) - 1
-            raise _wrong(method, f"must return whole numbers from -1 to {last}: see crowd.exits")
+            raise _wrong(route, f"must return whole numbers from -1 to {last}: see crowd.exits")
         return chosen.astype(np.int64)
 
     def observe(self, simulation: object) -> None:
@@ -84,23 +83,23 @@ class Plugins:
         return Crowd(moment, rows, self._rngs[rule], self._memories[rule])
 
     def _velocity(self, index: int, moment: Moment, rows: Ints | None) -> Floats:
-        crowd, method = self.crowd(index, moment, rows), self.behaviours[index].velocity
+        crowd, behaviour = self.crowd(index, moment, rows), self.behaviours[index]
         try:
-            velocity = np.array(method(crowd), dtype=np.float64, order="C")
+            velocity = np.array(behaviour.velocity(crowd), dtype=np.float64, order="C")
         except (Exception, SystemExit) as error:
-            raise fault(_who(method), error, method) from error
+            raise fault(_who(behaviour), error, behaviour.velocity) from error
         if velocity.shape != (len(crowd), 2):
-            raise _wrong(method, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)")
+            raise _wrong(behaviour, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)")
         return velocity
 
 
-def _who(method: Any) -> str:
-    rule = getattr(method, "__self__", method)
+def _who(rule: Behaviour | Route) -> str:
     return f"the {'route' if isinstance(rule, Route) else 'behaviour'} '{name_of(rule)}'"
 
 
-def _wrong(method: Any, message: str) -> PluginError:
-    return PluginError(f"{written_at(method)}: {_who(method)} {message}")
+def _wrong(rule: Behaviour | Route, message: str) -> PluginError:
+    method = rule.exit if isinstance(rule, Route) else rule.velocity
+    return PluginError(f"{written_at(method)}: {_who(rule)} {message}")
 
 
 @loop
