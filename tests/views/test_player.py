@@ -62,10 +62,8 @@ def test_keys_and_the_slider_work(display, tmp_path):
         after("key c n d", colour="density", contacts=True, field=True)
         after("key Down p", floor="1", plan=True)
         after("key a s", floor=None, plan=False, spread=1.25)
-        after(
-            "mousemove 600 575 mousedown 1 mousemove 899 575 mouseup 1",
-            time=pytest.approx(duration, abs=0.5),
-        )
+        after("mousemove 600 575 click 1", time=pytest.approx(duration / 2, rel=0.2))
+        after("mousedown 1 mousemove 899 575 mouseup 1", time=pytest.approx(duration, abs=0.5))
         after("key space", playing=True)
         subprocess.run(["xdotool", "key", "q"], env=display, check=True)
         player.communicate(timeout=60)
