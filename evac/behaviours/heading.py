@@ -15,7 +15,7 @@ _RELUCTANCE = 0.04  # share of the speed that a turn of one radian must gain
 _WALL_TIME = 0.5  # seconds: a turn is worth only the speed that keeps a wall this far off
 _FORGET = 0.07  # share of `hindered` that each decision renews
 _LONE_SHYNESS = 0.4  # share of the shyness of walls that is left with nobody in the way
-_WRIGGLE = 3.0  # the strongest lean of someone who is wedged
+_RETREAT = 5  # decisions for which someone who is wedged steps back
 _SQUEEZE = 0.3  # share of the free speed at which people press past those who yield
 
 
@@ -48,7 +48,7 @@ class Choices(NamedTuple):
     pace: Floats  # m/s; inf when nothing holds them back
     heading: Floats  # (ids, 2) unit vector: ahead, left
     hindered: Floats  # the share of their speed lost in the last few seconds
-    blocked: Floats  # the share of that time for which contact kept them from moving
+    blocked: Floats  # the share of that time spent wedged; below 0, decisions left in retreat
 
 
 @kernel
@@ -81,6 +81,11 @@ def decide(
         me, free, top = crowd.id[i], crowd.free_speed[i], around.top_speed[i]
         if free == 0:
             continue
+        if _retreats(choices, me, around, i):
+            aside = 0.8 * math.sin(around.time + me)
+            choices.heading[me, 0], choices.heading[me, 1] = -math.cos(aside), math.sin(aside)
+            choices.pace[me] = free / 2
+            continue
         first, last = around.wall_start[i], around.wall_start[i + 1]
         shy = manner.shyness * see_walls(crowd, i, around.wall, first, last, walls)
         near = around.other[around.start[i] : around.start[i + 1]]
@@ -92,7 +97,7 @@ def decide(
         wide = min(4 * crowding, 1.0) * min(max(around.swing[i], -_WIDEST), _WIDEST)
         squeeze = free * (_SQUEEZE + (1 - _SQUEEZE) * hindered[me] ** 2)
         # Alone, people cut corners more closely.
-        lean += shy * min(_LONE_SHYNESS + 4 * crowding, 1.0) + _wriggle(choices, me, around, i)
+        lean += shy * min(_LONE_SHYNESS + 4 * crowding, 1.0)
         best = _best_turn(manner, people, count, walls, last - first, top, squeeze, wide, lean)
 
         choices.turn[me] = turn = (choices.turn[me] + best) / 2
@@ -108,14 +113,17 @@ def decide(
 
 
 @loop
-def _wriggle(choices: Choices, me: int, around: Surroundings, i: int) -> float:
-    """The lean of someone who is wedged, and tries each side in turn at a rhythm of their own."""
+def _retreats(choices: Choices, me: int, around: Surroundings, i: int) -> bool:
+    """Whether to step back out of a wedge. Patience varies, so that one of a pair goes first."""
+    if choices.blocked[me] < 0:
+        choices.blocked[me] += 1
+        return True
     speed = abs(around.last_velocity[i, 0]) + abs(around.last_velocity[i, 1])
     wedged = speed < 0.1 * _SQUEEZE < choices.pace[me] / 3
     choices.blocked[me] += _FORGET * (wedged - choices.blocked[me])
-    if choices.blocked[me] < 0.5:
-        return 0.0
-    return _WRIGGLE * math.sin(around.time * (1 + me % 7 / 10) + me)
+    if choices.blocked[me] > 0.5 + 0.2 * math.sin(0.3 * around.time + me):
+        choices.blocked[me] = -_RETREAT
+    return False
 
 
 @loop
