@@ -57,7 +57,7 @@ def test_a_result_of_format_1_opens_whole(cli):
     result = evac.open_result(FORMAT_1 / "result")
     assert result.evacuation_time == pytest.approx(result.table["exit_time"].max(), abs=1e-3)
     assert list(result.table["group"]) == ["staff"] * 6 + ["guests"] * 3 + ["late"]
-    assert {passage.name: passage.count for passage in result.passages()}["east"] == 6
+    assert {passage.name: passage.people for passage in result.passages()}["east"] == 6
     assert len(result.floors()) == 2 and list(result.maps()) == ["ground", "first"]
     assert cli("export", result.folder, "--to", "csv", "--out", "tables")[0] == 0
     assert cli("check", result.folder / "building-as-run.yaml")[0] == 0

@@ -44,7 +44,7 @@ def display():
 
 def test_keys_and_the_slider_work(display, tmp_path):
     evac.simulate(storeys([dog_leg()], [{"floor": "1", "count": 60}]), out=tmp_path, report=False)
-    duration = evac.open_result(tmp_path).summary["simulated_time"]
+    duration = evac.open_result(tmp_path).evacuation_time
     command = [sys.executable, "-c", WATCHED, "view", tmp_path, "--size", "900x600"]
     player = subprocess.Popen(command, env=display, stdout=subprocess.PIPE, text=True)
 
