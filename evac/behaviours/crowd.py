@@ -1,7 +1,9 @@
 """What a behaviour is shown each step."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,6 +14,7 @@ from evac.behaviours.sight import visible_area
 from evac.compiled import Floats, Ints
 from evac.contact.neighbours import Bodies, Cells, nearby_walls, sort_into_cells, visible_neighbours
 from evac.contact.space import Space
+from evac.threads import in_parts
 
 _FURTHEST = 1e5  # metres; an infinite reach would have no grid cell
 
@@ -165,15 +168,15 @@ class Crowd:
         `reach` is one number or one a person. People with a reach of 0 cost nothing.
         """
         moment = self._moment
-        asked = self._ask(reach)
-        start, other = visible_neighbours(moment.space, moment.bodies, moment.cells(), *asked)
+        search = partial(visible_neighbours, moment.space, moment.bodies, moment.cells())
+        start, other = self._ask(search, reach)
         return Neighbours(start, lambda: self.position, other, moment.present.position)
 
     def walls(self, reach: ArrayLike) -> NearWalls:
         """The wall segments, closed doors included, within `reach` metres of each centre."""
         moment = self._moment
-        start, index = nearby_walls(moment.space, moment.bodies, *self._ask(reach))
-        ends = moment.space.walls.ends[index].reshape(-1, 2, 2)
+        start, index = self._ask(partial(nearby_walls, moment.space, moment.bodies), reach)
+        ends = moment.space.walls.ends.take(index, axis=0).reshape(-1, 2, 2)
         return NearWalls(start, lambda: self.position, ends)
 
     def density(self, reach: float = 1.0) -> Floats:
@@ -214,8 +217,14 @@ class Crowd:
         mine.setflags(write=False)
         return mine
 
-    def _ask(self, reach: ArrayLike) -> tuple[Ints, Floats]:
+    def _ask(self, search: Callable[..., tuple[Ints, Ints]], reach: ArrayLike) -> tuple[Ints, Ints]:
+        """Where each person's finds start, and the finds."""
         reaches = np.empty(len(self))
         reaches[:] = reach
         np.minimum(reaches, _FURTHEST, out=reaches)
-        return np.arange(len(self)) if self._rows is None else self._rows, reaches
+        who = np.arange(len(reaches)) if self._rows is None else self._rows
+        (start, found), *rest = in_parts(len(who), lambda part: search(who[part], reaches[part]))
+        for its_start, more in rest:
+            start = np.concatenate([start, its_start[1:] + len(found)])
+            found = np.concatenate([found, more])
+        return start, found

@@ -38,6 +38,7 @@ class Surroundings(NamedTuple):
     swing: Floats
     top_speed: Floats
     last_velocity: Floats
+    hindered: Floats  # by id, as it was before anyone decided
     time: float
 
 
@@ -69,15 +70,17 @@ def follow(
 def decide(
     manner: Manner,
     crowd: People,
+    rows: tuple[int, int],
     everyone: People,
     around: Surroundings,
-    hindered: Floats,
-    walls: Sightings,
-    people: Sightings,
+    room: Floats,
     choices: Choices,
 ) -> None:
-    """Update the choices of all who have set off. `hindered` is as it was before."""
-    for i in range(len(crowd.id)):
+    """Update the choices of those in these rows who have set off. `room` is scratch space."""
+    walls = Sightings(room[0, 0], room[0, 1], room[0, 2], room[0, 3])
+    people = Sightings(room[1, 0], room[1, 1], room[1, 2], room[1, 3])
+    hindered = around.hindered
+    for i in range(*rows):
         me, free, top = crowd.id[i], crowd.free_speed[i], around.top_speed[i]
         if free == 0:
             continue

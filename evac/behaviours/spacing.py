@@ -9,8 +9,9 @@ from pydantic import Field
 from evac.behaviours.crowd import Crowd
 from evac.behaviours.heading import Choices, Manner, Surroundings, decide, follow
 from evac.behaviours.interface import Behaviour, hookimpl
-from evac.behaviours.surroundings import WALL_REACH, People, Sightings
+from evac.behaviours.surroundings import WALL_REACH, People
 from evac.compiled import Floats
+from evac.threads import in_parts
 
 DECISION = 0.2
 """Seconds between choices of heading and speed."""
@@ -51,25 +52,24 @@ class Orderly(Behaviour):
         reach = mine.radius + (everyone.radius.max() + self.standing_gap) + self.time_gap * top
         near = crowd.neighbours((top > 0) * reach)
         walls = crowd.walls((top > 0) * (mine.radius + WALL_REACH))
-        decide(
-            Manner(*map(float, (self.time_gap, self.standing_gap, self.focus, self.shyness))),
-            mine,
-            everyone,
-            Surroundings(
-                near.start,
-                near.other,
-                walls.start,
-                walls.ends.reshape(-1, 4),
-                crowd.route_swing,
-                top,
-                crowd.last_velocity,
-                crowd.time,
-            ),
+        manner = Manner(*map(float, (self.time_gap, self.standing_gap, self.focus, self.shyness)))
+        around = Surroundings(
+            near.start,
+            near.other,
+            walls.start,
+            walls.ends.reshape(-1, 4),
+            crowd.route_swing,
+            top,
+            crowd.last_velocity,
             choices.hindered.copy(),
-            Sightings(*np.empty((4, len(walls.ends)))),
-            Sightings(*np.empty((4, len(everyone.id)))),
-            choices,
+            crowd.time,
         )
+
+        def decide_some(part: slice) -> None:
+            seen = np.empty((2, 4, max(len(walls.ends), len(everyone.id))))
+            decide(manner, mine, part.indices(len(top))[:2], everyone, around, seen, choices)
+
+        in_parts(len(top), decide_some)
 
 
 class Hurried(Orderly):

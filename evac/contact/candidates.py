@@ -9,6 +9,7 @@ from evac.compiled import Floats, Ints, kernel, loop
 from evac.contact.constraints import WALL, Constraints
 from evac.contact.neighbours import Bodies, Cells, Scratch, bodies_near, make_scratch
 from evac.contact.space import Space, ends_of, segments_near, surface_reached, towards
+from evac.threads import in_parts, part_of
 
 GATE_SPEED = 0.3
 """Metres a second at which a gate that shuts on someone eases them out of its way."""
@@ -27,31 +28,52 @@ class Candidates(NamedTuple):
 
 def find_candidates(space: Space, bodies: Bodies, cells: Cells, leeway: Floats) -> Candidates:
     """The rows' normals and gaps are left for `measure` to fill in."""
-    size = 6 * len(leeway) + 16
-    while True:
-        found = np.empty((3, size), np.int32)
-        m = _search(space, bodies, cells, leeway, found)
-        if m < size:
-            rows = Constraints(found[0, :m], found[1, :m], np.empty((m, 2)), np.empty(m))
-            return Candidates(rows, found[2, :m], bodies.position.copy(), leeway)
-        size = m + 1
+
+    def search(part: slice) -> Ints:
+        first, last, _ = part.indices(len(leeway))
+        size = 6 * (last - first) + 16
+        while True:
+            found = np.empty((3, size), np.int32)
+            if (m := _search(space, bodies, cells, leeway, (first, last), found)) < size:
+                return found[:, :m]
+            size = m + 1
+
+    first, second, wall = np.concatenate(in_parts(len(leeway), search), axis=1)
+    rows = Constraints(first, second, np.empty((len(wall), 2)), np.empty(len(wall)))
+    return Candidates(rows, wall, bodies.position.copy(), leeway)
+
+
+def measure(space: Space, bodies: Bodies, found: Candidates, dt: float) -> None:
+    """Set each row's normal and gap from where the bodies are now."""
+    in_parts(
+        len(found.wall),
+        lambda part: _measure(space, bodies, part_of(found.rows, part), found.wall[part], dt),
+    )
 
 
 @kernel
-def _search(space: Space, bodies: Bodies, cells: Cells, leeway: Floats, found: Ints) -> int:
-    return _fill(space, bodies, cells, leeway, make_scratch(space, len(leeway)), found)
+def _search(
+    space: Space, bodies: Bodies, cells: Cells, leeway: Floats, slots: tuple[int, int], found: Ints
+) -> int:
+    return _fill(space, bodies, cells, leeway, slots, make_scratch(space, len(leeway)), found)
 
 
 @loop
 def _fill(
-    space: Space, bodies: Bodies, cells: Cells, leeway: Floats, scratch: Scratch, found: Ints
+    space: Space,
+    bodies: Bodies,
+    cells: Cells,
+    leeway: Floats,
+    slots: tuple[int, int],
+    scratch: Scratch,
+    found: Ints,
 ) -> int:
     """Write as many columns of first, second and wall as fit, and return how many there are."""
     longest = 0.0
     for i in range(len(leeway)):
         longest = max(longest, bodies.radius[i] + leeway[i])
     m, last = 0, found.shape[1] - 1
-    for slot in range(len(leeway)):
+    for slot in range(*slots):
         i, x, y = cells.body[slot], cells.position[slot, 0], cells.position[slot, 1]
         reach, surface = bodies.radius[i] + leeway[i], bodies.surface[i]
         for k in range(
@@ -73,8 +95,7 @@ def _fill(
 
 
 @loop
-def measure(space: Space, bodies: Bodies, rows: Constraints, wall: Ints, dt: float) -> None:
-    """Set each row's normal and gap from where the bodies are now."""
+def _measure(space: Space, bodies: Bodies, rows: Constraints, wall: Ints, dt: float) -> None:
     for k in range(len(wall)):
         i, j = rows.first[k], rows.second[k]
         x, y, surface = bodies.position[i, 0], bodies.position[i, 1], bodies.surface[i]

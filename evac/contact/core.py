@@ -92,7 +92,7 @@ class ContactCore:
                 leeway = np.zeros(len(id)) if leeway is None else leeway.copy()
                 _widen(leeway, spontaneous, expected, max(_HORIZON, dt))
                 found = self._renew(find_candidates(self.space, bodies, cells(), leeway), id)
-            measure(self.space, bodies, found.rows, found.wall, dt)
+            measure(self.space, bodies, found, dt)
             solved = solve(found.rows, spontaneous, dt, self.tolerance, self._forces, self.method)
             self._forces = solved.forces
             # Someone pushed further than expected might have met a body left out of the rows.

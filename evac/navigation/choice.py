@@ -31,10 +31,21 @@ def _ring(distance: float) -> float:
 
 
 @loop
-def people_ahead(ahead: Floats, queue: int, distance: float) -> float:
+def _people_ahead(ahead: Floats, queue: int, distance: float) -> float:
     ring = _ring(distance)
     k = int(ring)
     return ahead[queue, k] + (ring - k) * (ahead[queue, k + 1] - ahead[queue, k])
+
+
+@kernel
+def link_costs(costs: Costs, leg: Ints, length: Floats) -> Floats:
+    """The cost of walking `length[k]` metres to `leg[k]`, and of passing through it."""
+    cost = np.empty(len(leg))
+    for k in range(len(leg)):
+        # People who merge from a little further off still get in first.
+        people = _people_ahead(costs.ahead, costs.queue[leg[k]], length[k] + 2)
+        cost[k] = max(costs.pace[leg[k]] * length[k], costs.headway[leg[k]] * people)
+    return cost
 
 
 @loop
@@ -42,7 +53,7 @@ def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> flo
     distance = distance_to(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])
     if distance == np.inf:
         return np.inf
-    waiting = costs.headway[leg] * people_ahead(costs.ahead, costs.queue[leg], distance)
+    waiting = costs.headway[leg] * _people_ahead(costs.ahead, costs.queue[leg], distance)
     return max(costs.pace[leg] * distance, waiting) + costs.beyond[leg]
 
 

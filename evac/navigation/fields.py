@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,14 @@ from scipy import ndimage
 
 from evac.compiled import Floats, Ints
 from evac.navigation.directions import NO_BEND, directions
-from evac.navigation.patch import Patch, spread
+from evac.navigation.patch import Patch, Window, spread
 from evac.navigation.zones import Leg
 
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
 
 
-class Marched(NamedTuple):
+@dataclass(eq=False)
+class Marched:
     """The outcome of one march. Zones that are alike share one."""
 
     distance: Floats  # (rows, columns) float32 metres; inf where the zone has no node
@@ -26,13 +28,18 @@ class Marched(NamedTuple):
 class Field(NamedTuple):
     """The walking distance to an exit, from the nodes of a zone, by way of one of its legs."""
 
-    relative: Patch  # the distance, less `offset`
+    window: Window
     offset: float
     marched: Marched
 
     @property
+    def relative(self) -> Patch:
+        """The distance, less `offset`."""
+        return Patch(self.window, self.marched.distance)
+
+    @property
     def bend(self) -> Patch:
-        return Patch(self.relative.window, self.marched.direction[..., 2])
+        return Patch(self.window, self.marched.direction[..., 2])
 
     def on(self, nodes: Patch) -> Floats:
         """The distance at each marked node."""
@@ -112,4 +119,4 @@ def _march(
             np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf)),
             direction[row : row + zone.window.rows, column : column + zone.window.columns],
         )
-    return Field(Patch(zone.window, known[key].distance), float(level), known[key])
+    return Field(zone.window, float(level), known[key])

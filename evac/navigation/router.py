@@ -12,7 +12,7 @@ from evac.navigation.choice import (
     change_legs,
     count_queues,
     gains,
-    people_ahead,
+    link_costs,
     steer,
 )
 from evac.navigation.model import Model
@@ -21,6 +21,7 @@ from evac.navigation.raster import Size
 from evac.navigation.routes import RouteMap
 from evac.navigation.steering import Walkers, off_the_nodes
 from evac.navigation.zones import OUT
+from evac.threads import in_parts, part_of
 
 # What people assume when they weigh routes. These steer choices; they limit nobody's flow.
 # Flows are per metre of width less a boundary layer, after the SFPE Handbook's hydraulic model.
@@ -68,8 +69,13 @@ class Router:
 
     def steer(self, walkers: Walkers, dt: float) -> None:
         """Update everyone's zone, direction and distance."""
-        for number, (route_map, costs) in enumerate(zip(self.maps, self._costs, strict=True)):
-            steer(route_map.atlas, costs, walkers, number, _CREEP * dt)
+
+        def steer_some(part: slice) -> None:
+            some = part_of(walkers, part)
+            for number, route_map in enumerate(self.maps):
+                steer(route_map.atlas, self._costs[number], some, number, _CREEP * dt)
+
+        in_parts(len(walkers.map), steer_some)
 
     def reconsider(self, walkers: Walkers, moving: Floats) -> None:
         """Count the queues, with a weight `moving` for each person, and let people change leg."""
@@ -171,15 +177,8 @@ class Router:
 
     @staticmethod
     def _costs_beyond(route_map: RouteMap, costs: Costs, ahead: Floats) -> tuple[Floats, Ints]:
-        pace, headway, queue = costs.pace.tolist(), costs.headway.tolist(), costs.queue.tolist()
-        busy = (ahead[:, -1] > 0).tolist()
-
-        def cost(leg: int, length: float) -> float:
-            # People who merge from a little further off still get in first.
-            people = people_ahead(ahead, queue[leg], length + 2) if busy[queue[leg]] else 0
-            return max(pace[leg] * length, headway[leg] * people)
-
-        return route_map.costs(cost)
+        costs = costs._replace(ahead=ahead)
+        return route_map.costs(lambda leg, length: link_costs(costs, leg, length))
 
     def _lengths_beyond(self, route_map: RouteMap, costs: Costs) -> tuple[Ints, Floats]:
         total, following = self._costs_beyond(route_map, costs, np.zeros_like(self._ahead))

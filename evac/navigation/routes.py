@@ -7,6 +7,8 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from evac.compiled import Floats, Ints
 from evac.navigation.fields import Field, Marched, field_through, field_to_exit
@@ -40,30 +42,30 @@ class RouteMap:
             length = max(distance - self.beyond[number[later]], 0.0)
             self.graph.add_edge(number[later], number[earlier], length=length)
         self.atlas = self._pack()
+        # The same graph as arrays, to search each second. OUT is the row after the last leg.
+        edges = np.array(list(self.graph.edges(data="length"))).reshape(-1, 3)
+        laters, earliers = edges[:, :2].T.astype(np.int32) % (len(self.legs) + 1)
+        shape = (len(self.legs) + 1,) * 2
+        self._links = sparse.csr_array((edges[:, 2], (laters, earliers)), shape)
+        self._later = np.repeat(np.arange(len(self.legs)), np.diff(self._links.indptr[:-1]))
+        self._lengths = self._links.data[: len(self._later)].copy()
 
-    def costs(self, cost: Callable[[int, float], float]) -> tuple[Floats, Ints]:
+    def costs(self, cost: Callable[[Ints, Floats], Floats]) -> tuple[Floats, Ints]:
         """The least cost from each leg's threshold to the outside, and the leg that comes next.
 
         `cost(leg, length)` is that of walking `length` metres to a leg and passing through it.
         """
-
-        def weight(later: int, earlier: int, edge: dict[str, Any]) -> float:
-            # The least of costs keeps the tree free of loops where thresholds coincide.
-            return 0.0 if later == OUT else max(cost(later, edge["length"]), 1e-6)
-
-        following, total = nx.dijkstra_predecessor_and_distance(self.graph, OUT, weight=weight)
-        legs = range(len(self.legs))
-        return (
-            np.array([total[leg] for leg in legs], dtype=np.float64),
-            np.array([following[leg][0] for leg in legs], dtype=np.int64),
-        )
+        out = len(self.legs)
+        # The least of costs keeps the tree free of loops where thresholds coincide.
+        self._links.data[: len(self._later)] = np.maximum(cost(self._later, self._lengths), 1e-6)
+        total, following = dijkstra(self._links, indices=out, return_predecessors=True)
+        return total[:out], np.where(following == out, OUT, following)[:out]
 
     def _pack(self) -> Atlas:
         zoning, legs = self.zoning, self.legs
         labels = [division.label for division in zoning.divisions]
-        label_start, label = _flatten([patch.values for patch in labels], np.int32)
-        field_start, distance = _flatten([f.marched.distance for f in self.fields], np.float32)
-        _, direction = _flatten([f.marched.direction for f in self.fields], np.int8)
+        label_start, label = _flatten([patch.values for patch in labels])
+        field_start, distance, direction = _gather([field.marched for field in self.fields])
         way = {(leg.zone, leg.next_zone, leg.threshold): k for k, leg in enumerate(legs)}
         no_aim = np.full((2, 2), np.nan)
         return Atlas(
@@ -72,9 +74,9 @@ class RouteMap:
             label=label,
             first_zone=np.array(zoning.first),
             first_leg=np.searchsorted([leg.zone for leg in legs], range(len(zoning.zones) + 1)),
-            legs=Sheets(_table([f.relative.window for f in self.fields]), field_start),
+            legs=Sheets(_table([f.window for f in self.fields]), field_start),
             distance=distance,
-            direction=direction.reshape(-1, 4),
+            direction=direction,
             offset=np.array([f.offset for f in self.fields]) - self.beyond,
             beyond=self.beyond,
             next_zone=np.array([leg.next_zone for leg in legs], dtype=np.int64),
@@ -93,12 +95,26 @@ def _table(rows: list[Any]) -> Ints:
     return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
 
-def _flatten(arrays: list[np.ndarray], dtype: type) -> tuple[Ints, np.ndarray]:
+def _gather(marches: list[Marched]) -> tuple[Ints, Floats, Ints]:
+    """Move each march into two long arrays, so that it is never held twice. Also gives starts."""
+    start, size = {}, 0
+    for marched in dict.fromkeys(marches):
+        start[marched], size = size, size + marched.distance.size
+    distance, direction = np.empty(size, np.float32), np.empty((size, 4), np.int8)
+    for marched, first in start.items():
+        nodes, shape = slice(first, first + marched.distance.size), marched.distance.shape
+        moved = distance[nodes].reshape(shape), direction[nodes].reshape(*shape, 4)
+        moved[0][:], moved[1][:] = marched.distance, marched.direction
+        marched.distance, marched.direction = moved
+    return np.array([start[marched] for marched in marches], np.int64), distance, direction
+
+
+def _flatten(arrays: list[Ints]) -> tuple[Ints, Ints]:
     """Where each array starts in one long array that holds shared ones once, and that array."""
     distinct = {id(array): array for array in arrays}
     starts = np.cumsum([0, *(array.size for array in distinct.values())])
     start = dict(zip(distinct, starts, strict=False))
-    flat = np.concatenate([np.empty(0, dtype), *(array.ravel() for array in distinct.values())])
+    flat = np.concatenate([array.ravel() for array in distinct.values()], dtype=np.int32)
     return np.array([start[id(array)] for array in arrays], dtype=np.int64), flat
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from evac.compiled import Flags, Floats, Ints, kernel, loop
 from evac.contact.neighbours import grown
 from evac.contact.space import Space, among, crossing, ends_of, left_of, next_seam, segments_near
+from evac.threads import in_parts, part_of
 
 
 class Exits(NamedTuple):
@@ -30,7 +31,6 @@ class Movers(NamedTuple):
     map: Ints
 
 
-@kernel
 def move(
     space: Space, exits: Exits, movers: Movers, time: float, dt: float
 ) -> tuple[Floats, Ints, Floats]:
@@ -41,10 +41,27 @@ def move(
     """
     n = len(movers.surface)
     position, surface = np.empty((n, 2)), np.empty(n, np.int64)
+
+    def move_some(part: slice) -> Floats:
+        return _move(space, exits, part_of(movers, part), time, dt, position[part], surface[part])
+
+    return position, surface, np.concatenate(in_parts(n, move_some))
+
+
+@kernel
+def _move(
+    space: Space,
+    exits: Exits,
+    movers: Movers,
+    time: float,
+    dt: float,
+    position: Floats,
+    surface: Ints,
+) -> Floats:
     near, crossed = np.empty(len(space.sides), np.int32), np.empty(len(space.sides), np.int32)
     log = np.empty(80)
     size = 0
-    for i in range(n):
+    for i in range(len(surface)):
         x, y = movers.position[i, 0], movers.position[i, 1]
         to_x, to_y = x + dt * movers.velocity[i, 0], y + dt * movers.velocity[i, 1]
         position[i, 0], position[i, 1] = to_x, to_y
@@ -62,7 +79,7 @@ def move(
             log[size], log[size + 1], log[size + 2] = time + share * dt, movers.id[i], k
             log[size + 3], log[size + 4] = side, out
             size += 5
-    return position, surface, log[:size].reshape(-1, 5)
+    return log[:size].reshape(-1, 5)
 
 
 @loop

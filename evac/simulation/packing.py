@@ -33,8 +33,9 @@ def overlaps(
     cells = sort_into_cells(space, bodies)
     if walls_only:
         cells.start[:] = 0
-    rows, wall, *_ = find_candidates(space, bodies, cells, np.zeros(len(bodies.radius)))
-    measure(space, bodies, rows, wall, 1.0)
+    found = find_candidates(space, bodies, cells, np.zeros(len(bodies.radius)))
+    measure(space, bodies, found, 1.0)
+    rows = found.rows
     return Constraints(*(column[rows.gap < -beyond] for column in rows))
 
 

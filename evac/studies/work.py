@@ -15,6 +15,7 @@ from evac.behaviours.registry import plugin_files
 from evac.errors import InputError, SimulationError
 from evac.simulation.run import simulate
 from evac.studies.variants import Variant, in_variant
+from evac.threads import threads
 
 STAGES = np.linspace(0, 1, 51)
 """The shares of the people at which a run's evacuation curve is kept."""
@@ -48,7 +49,8 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
         variants, home, folder = _unpack(contents)
     name, scenario = variants[index]
     try:
-        result = simulate(scenario, seed, plugins=folder.name)
+        with threads(1):  # the workers already fill the cores
+            result = simulate(scenario, seed, plugins=folder.name)
     except InputError as error:
         raise in_variant(f"'{name}', seed {seed}", error) from None
     except SimulationError as error:
