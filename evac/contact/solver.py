@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.compiled import Floats
+from evac.contact import gauss_seidel, uzawa
 from evac.contact.constraints import Constraints
 from evac.errors import SimulationError
 
-SOLVERS = ("gauss-seidel", "uzawa")
+SOLVERS = {"gauss-seidel": gauss_seidel.iterate, "uzawa": uzawa.iterate}
 
 
 class Solved(NamedTuple):
@@ -33,10 +34,7 @@ def solve(
 ) -> Solved:
     """Solve to a residual of `tolerance` metres, or raise SimulationError."""
     forces = np.zeros(len(rows.gap)) if guess is None else guess.copy()
-    if method == "uzawa":
-        from evac.contact.uzawa import iterate
-    else:
-        from evac.contact.gauss_seidel import iterate
+    iterate = SOLVERS[method]
     velocities, iterations, residual = iterate(rows, spontaneous, forces, dt, tolerance / dt)
     if not residual * dt <= tolerance:
         raise SimulationError(

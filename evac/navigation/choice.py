@@ -112,12 +112,12 @@ def _gain(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int, fl
 
 
 @kernel
-def gains(atlas: Atlas, costs: Costs, walkers: Walkers, map: int) -> Floats:
-    """What each person on this map would gain by changing leg; at most 0 if not enough."""
+def gains(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, moving: Floats) -> Floats:
+    """What each who is moving on this map would gain by changing leg; at most 0 if not enough."""
     gain = np.zeros(len(walkers.map))
     for i in range(len(gain)):
         zone = walkers.zone[i]
-        on_map = walkers.map[i] == map and walkers.leg[i] >= 0
+        on_map = walkers.map[i] == map and walkers.leg[i] >= 0 and moving[i] > 0
         if on_map and atlas.first_leg[zone + 1] - atlas.first_leg[zone] > 1:
             _, gain[i] = _gain(atlas, costs, walkers, i)
     return gain

@@ -89,7 +89,7 @@ class Router:
             atlas, costs = self.maps[number].atlas, self._costs[number]
             if self.weighs_queues:
                 costs.beyond[:], _ = self._costs_beyond(self.maps[number], costs, self._ahead)
-            gain = gains(atlas, costs, walkers, number)
+            gain = gains(atlas, costs, walkers, number, moving)
             keen = np.flatnonzero(gain > 0)
             order = keen[np.argsort(-gain[keen], kind="stable")]
             change_legs(atlas, costs, walkers, order, moving)

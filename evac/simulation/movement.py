@@ -65,6 +65,9 @@ def _move(
         x, y = movers.position[i, 0], movers.position[i, 1]
         to_x, to_y = x + dt * movers.velocity[i, 0], y + dt * movers.velocity[i, 1]
         position[i, 0], position[i, 1] = to_x, to_y
+        if to_x == x and to_y == y:
+            surface[i] = movers.surface[i]
+            continue
         surface[i], count = _walk(space, movers.surface[i], x, y, to_x, to_y, near, crossed)
         movers.run_out[i] -= math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
         for entry in range(count):

@@ -215,7 +215,8 @@ class Simulation:
                 self._router.find_way(walkers, row)
             self._tally.note_free_times(now, people, state, self._router)
         if review or changed:
-            self._router.reconsider(walkers, 1.0 * (people.premovement[state.id] <= now))
+            moving = people.premovement[state.id] <= now + REVIEW  # by the next review
+            self._router.reconsider(walkers, 1.0 * moving)
         _set_off(
             now,
             state.id,
@@ -246,7 +247,7 @@ class Simulation:
         self._last = Step(
             time, state.id, movers.position, movers.surface, solution, crossings[:, :4]
         )
-        if state.run_out.min() <= 0:
+        if state.run_out[state.run_out.argmin()] <= 0:  # quicker than min()
             self._state = state.only(np.flatnonzero(state.run_out > _TOGETHER))
 
     def _look_for_standstill(self, spontaneous: Floats) -> None:

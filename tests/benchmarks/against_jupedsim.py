@@ -20,7 +20,7 @@ import evac
 from evac.building.layout import lay_out
 from evac.building.plan import strip
 
-TARGET = 30
+TARGET = 100
 SQUARE_ROOM = Path(__file__).parents[2] / "buildings" / "square-room.yaml"
 
 

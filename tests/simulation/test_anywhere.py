@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from shapely import LineString, affinity, box
 
 import evac
+from evac import threads
 from tests.audit import Audit
 from tests.scenes import EXAMPLES, opening
 
@@ -53,3 +55,12 @@ def test_hash_seeds_and_threads_change_nothing(tmp_path):
         subprocess.run([sys.executable, "-m", "evac", *command], env=environment, check=True)
     for name in ("people.csv", "summary.json", "building-as-run.yaml"):
         assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
+
+
+def test_a_step_shared_between_threads_is_the_same_step(monkeypatch):
+    monkeypatch.setattr(threads, "LEAST_ROWS", 20)
+    tables = []
+    for count in (1, 3):
+        with threads.threads(count):
+            tables.append(evac.simulate(evac.load(EXAMPLES / "office.yaml"), max_time=90).table)
+    np.testing.assert_equal(*map(dict, tables))

@@ -1,0 +1,142 @@
+"""Size, scaling and start-up, each beside its target. Exits 1 if any is missed.
+
+    python -m tests.benchmarks.targets [NAME...]
+
+Each benchmark has a process of its own, so that its memory is its own. Run nothing else meanwhile.
+"""
+
+import itertools
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import evac
+from evac.threads import threads
+from tests.benchmarks import large
+from tests.scenes import EXAMPLES, ROOT
+
+OFFICE = EXAMPLES / "office.yaml"
+
+
+def gigabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def command(*arguments, **variables):
+    """The seconds that a whole process takes, in an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        line = [sys.executable, "-m", "evac", *map(str, arguments)]
+        done = subprocess.run(line, cwd=folder, env=os.environ | variables, capture_output=True)
+        assert done.returncode == 0, done.stderr
+        return time.perf_counter() - started
+
+
+def whole_run(scenario, least, memory):
+    started = time.perf_counter()
+    simulation = evac.Simulation(scenario)
+    yield "set-up with fields, s", time.perf_counter() - started, None, None
+    memory_early = None
+    while not simulation.done:
+        simulation.step()
+        if memory_early is None and simulation.time > 100:
+            memory_early = gigabytes()
+    seconds = simulation.result().evacuation_time
+    yield "simulated, s", seconds, None, None
+    yield "times real time, with set-up", seconds / (time.perf_counter() - started), least, None
+    yield "GB after 100 s", memory_early, None, None
+    yield "GB at the end", gigabytes(), None, memory
+
+
+def cpu_for(scenario, seconds):
+    """CPU seconds on one thread for the first simulated seconds, without the set-up."""
+    simulation = evac.Simulation(scenario)
+    started = time.process_time()
+    with threads(1):
+        while simulation.time < seconds:
+            simulation.step()
+    return time.process_time() - started
+
+
+def tower():
+    yield from whole_run(large.tower(50), 20, 1)
+
+
+def stadium():
+    yield from whole_run(large.arena(300, 100_000), 1, 3)
+
+
+def scaling():
+    pairs = {
+        "floors": (large.tower(5), large.tower(50), 60),
+        "area": (large.arena(50, 2500), large.arena(158, 25_000), 5),
+        "wall segments": (large.arena(50, 2500, 10, 8), large.arena(50, 2500, 10, 80), 5),
+    }
+    for name, (small, big, seconds) in pairs.items():
+        ratio = cpu_for(big, seconds) / cpu_for(small, seconds)
+        yield f"CPU for ten times the {name}", ratio, None, 12
+    waiting, walking = (cpu_for(large.arena(100, 10_000, premovement=t), 10) for t in (100, 0))
+    yield "CPU of those waiting over those walking", waiting / walking, None, None
+
+
+def start():
+    yield "--help, s", min(command("--help") for _ in range(3)), None, 0.3
+    warm = min(command("run", OFFICE) for _ in range(3))
+    yield "the office with its report, s", warm, None, 5
+    with tempfile.TemporaryDirectory() as cache:
+        yield "first compile, s", command("run", OFFICE, EVAC_CACHE=cache) - warm, None, 30
+
+
+def study():
+    one, two = (command("study", OFFICE, "--runs", 100, "--workers", n) for n in (1, 2))
+    yield "100 runs of the office on two workers, s", two, None, None
+    yield "gain over one worker", one / two, 1.7, None
+
+
+def imports():
+    plans = [*ROOT.parent.glob("shared/plans/*"), *EXAMPLES.iterdir()]
+    for plan in sorted(p for p in plans if p.suffix in (".ifc", ".ifczip", ".dxf")):
+        yield f"{plan.name}, s", command("import", plan, "--out", "a.yaml"), None, 30
+
+
+def frames():
+    from evac.views.scene.look import Look
+    from evac.views.scene.stage import Stage
+    from evac.views.scene.subject import open_subject
+
+    with tempfile.TemporaryDirectory() as folder:
+        evac.simulate(large.arena(100, 10_000), out=Path(folder), max_time=4, report=False)
+        stage = Stage(open_subject(folder), Look(), 0.0)
+        ticks = [time.perf_counter()]
+        for moment in np.arange(0, 3, 1 / 30):
+            stage.show(moment)
+            ticks.append(time.perf_counter())
+    mean = 1000 * np.mean([b - a for a, b in itertools.pairwise(ticks)])
+    yield "updating 10,000 figures, without drawing, ms", mean, None, 33
+
+
+BENCHMARKS = {f.__name__: f for f in (tower, stadium, scaling, start, study, imports, frames)}
+
+
+def main(names):
+    if len(names) != 1:
+        runs = [[sys.executable, "-m", __spec__.name, name] for name in names or BENCHMARKS]
+        return max(subprocess.run(line).returncode for line in runs)
+    evac.simulate(evac.load(OFFICE), max_time=30)  # loads the compiled code
+    missed = False
+    for what, value, least, most in BENCHMARKS[names[0]]():
+        miss = not (least or -np.inf) <= value <= (most or np.inf)
+        target = f"at least {least}" if least else f"at most {most}" if most else ""
+        print(f"{names[0]:9}{what:48}{value:9.2f}  {target}{'  MISSED' * miss}", flush=True)
+        missed |= miss
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
