@@ -42,7 +42,12 @@ def loop(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def summing(function: Function) -> Function:
+    """Compile a loop whose sums may be regrouped, so that they use vector instructions."""
+    return _compile(function, _nrt=False, fastmath={"reassoc", "contract"})
+
+
+def _compile(function: Function, **options: object) -> Function:
     # numba notices edits only to the file that defines a function, not to the files it calls
     # into. A cache folder named after all of them can never hold stale code.
     before = numba.config.CACHE_DIR

@@ -11,8 +11,6 @@ import numpy as np
 from evac.compiled import Floats, Ints, kernel, loop
 from evac.contact.constraints import WALL, Constraints
 
-MAX_SWEEPS = 1_000_000
-
 _NEAR = 0.15  # m/s of slack below which a row with no force is swept as well
 _BATCH = 2000  # sweeps of an island between checks of all rows
 _RELAXATION = 1.2
@@ -32,7 +30,7 @@ class _Work(NamedTuple):
 
 @kernel
 def iterate(
-    rows: Constraints, spontaneous: Floats, forces: Floats, dt: float, tolerance: float
+    rows: Constraints, spontaneous: Floats, forces: Floats, dt: float, tolerance: float, most: int
 ) -> tuple[Floats, int, float]:
     """Improve `forces` in place. Returns the velocities, the sweeps and the residual in m/s."""
     n = len(spontaneous)
@@ -41,14 +39,14 @@ def iterate(
     while True:
         _velocities(rows, spontaneous, forces, u)
         residual, count = _check(rows, forces, u, dt, near)
-        if not residual > tolerance or sweeps >= MAX_SWEEPS:
+        if not residual > tolerance or sweeps >= most:
             return u[:n], sweeps, residual
         order, start = _islands(rows, near[:count], n)
         work = _gather(rows, forces, order, dt)
         aim = max(0.8 * aim, 0.1 * tolerance)
-        longest = 0
-        for island in range(len(start) - 1):
-            longest = max(longest, _solve_island(work, start[island], start[island + 1], u, aim))
+        longest, batch = 0, min(most - sweeps, _BATCH)
+        for k in range(len(start) - 1):
+            longest = max(longest, _solve_island(work, start[k], start[k + 1], u, aim, batch))
         sweeps += longest
         for k in range(count):
             forces[order[k]] = work.force[k]
@@ -140,10 +138,10 @@ def _gather(rows: Constraints, forces: Floats, order: Ints, dt: float) -> _Work:
 
 
 @loop
-def _solve_island(work: _Work, start: int, end: int, u: Floats, tolerance: float) -> int:
+def _solve_island(work: _Work, start: int, end: int, u: Floats, tolerance: float, most: int) -> int:
     """Sweep until no row is out by more than the tolerance. Returns the number of sweeps."""
     last = 0.0
-    for sweeps in range(1, _BATCH):
+    for sweeps in range(1, most):
         worst, size = _sweep(work, start, end, u, 1.0 if sweeps < 4 else _RELAXATION)
         if not worst > tolerance:
             return sweeps
@@ -151,7 +149,7 @@ def _solve_island(work: _Work, start: int, end: int, u: Floats, tolerance: float
         _carry_on(work, start, end, u, size / last if size < last else 0.0)
         last = size
     _sweep(work, start, end, u, 1.0)  # leaves no force negative
-    return _BATCH
+    return most
 
 
 @loop

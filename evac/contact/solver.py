@@ -10,11 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.compiled import Floats
-from evac.contact import gauss_seidel, uzawa
+from evac.contact import gauss_seidel, interior, uzawa
 from evac.contact.constraints import Constraints
 from evac.errors import SimulationError
 
-SOLVERS = {"gauss-seidel": gauss_seidel.iterate, "uzawa": uzawa.iterate}
+MAX_SWEEPS = 1_000_000
+
+_PATIENCE = 100  # sweeps, after which a direct method is the quicker
+
+
+def _sweep_then_factorise(
+    rows: Constraints, spontaneous: Floats, forces: Floats, dt: float, tolerance: float
+) -> tuple[Floats, int, float]:
+    """Sweeps always have the last word, as they check every row."""
+    problem = rows, spontaneous, forces, dt, tolerance
+    velocities, sweeps, residual = gauss_seidel.iterate(*problem, _PATIENCE)
+    if not residual > tolerance:
+        return velocities, sweeps, residual
+    interior.improve(rows, spontaneous, velocities, forces, dt, tolerance)
+    velocities, more, residual = gauss_seidel.iterate(*problem, MAX_SWEEPS)
+    return velocities, sweeps + more, residual
+
+
+SOLVERS = {"gauss-seidel": _sweep_then_factorise, "uzawa": uzawa.iterate}
 
 
 class Solved(NamedTuple):

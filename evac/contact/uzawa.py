@@ -1,10 +1,9 @@
 """Uzawa's iteration as Maury and Venel give it. It is slow, and serves as a reference."""
 
 import numpy as np
-from scipy import sparse
 
 from evac.compiled import Floats
-from evac.contact.constraints import WALL, Constraints
+from evac.contact.constraints import Constraints, gradient_of
 
 MAX_ITERATIONS = 1_000_000
 
@@ -18,7 +17,7 @@ def iterate(
     """
     if not len(forces):
         return spontaneous.copy(), 0, 0.0
-    gradient = _gradient(rows, len(spontaneous))
+    gradient = gradient_of(rows, len(spontaneous))
     transposed = gradient.T.tocsr()
     # It converges for rho < 2 / |G Gᵀ|, and the largest row sum bounds that norm.
     rho = 1.9 / abs(gradient @ transposed).sum(axis=1).max()
@@ -31,12 +30,3 @@ def iterate(
             return velocities.reshape(-1, 2), iterations, residual
         np.maximum(forces - rho * slack, 0, out=forces)
         iterations += 1
-
-
-def _gradient(rows: Constraints, n: int) -> sparse.csr_array:
-    """G, with a row for each constraint and two columns for each body."""
-    m, pairs = len(rows.gap), np.flatnonzero(rows.second != WALL)
-    row = np.repeat(np.r_[np.arange(m), pairs], 2)
-    column = 2 * np.r_[rows.first, rows.second[pairs]][:, None] + [0, 1]
-    values = np.r_[-rows.normal, rows.normal[pairs]]
-    return sparse.csr_array((values.ravel(), (row, column.ravel())), shape=(m, 2 * n))

@@ -21,7 +21,9 @@ STEPS = range(100, 800, 50)
 
 
 def their_contacts(position, radius, walls, reach=0.15):
-    """Rows of i, j, the gap and the unit vector from i to j. For a wall, j is -1."""
+    """Rows of i, j, the gap and the unit vector from i to j. A wall is j = -1, and
+    its vector points the other way.
+    """
     i, j = np.triu_indices(len(position), 1)
     apart = position[j] - position[i]
     distance = np.linalg.norm(apart, axis=1)
@@ -29,7 +31,7 @@ def their_contacts(position, radius, walls, reach=0.15):
     everyone = np.arange(len(position))
     for start, end in walls:
         share = np.clip((position - start) @ (end - start) / np.sum((end - start) ** 2), 0, 1)
-        apart = start + share[:, None] * (end - start) - position
+        apart = position - start - share[:, None] * (end - start)
         distance = np.linalg.norm(apart, axis=1)
         rows.append(np.c_[everyone, 0 * everyone - 1, distance - radius, apart / distance[:, None]])
     rows = np.concatenate(rows)

@@ -65,3 +65,9 @@ def test_a_problem_with_no_solution_is_not_passed_off_as_solved(solver, monkeypa
     too_narrow = [[[0, -1], [0, 1]], [[0.3, -1], [0.3, 1]]]
     with pytest.raises(evac.SimulationError, match="did not converge"):
         evac.project([[0.15, 0]], 0.2, [[0, 1]], walls=too_narrow, solver=solver)
+
+
+def test_a_long_chain_is_not_left_to_the_sweeps():
+    position = np.c_[0.2 + 0.4 * np.arange(2000), np.zeros(2000)]
+    solution = evac.project(position, 0.2, [[-1, 0]] * 2000, walls=[[[0, -1], [0, 1]]])
+    assert solution.iterations < 200 and np.abs(solution.velocities).max() < 1e-3
