@@ -54,7 +54,8 @@ def _losses(variant: Variant, alone: bool) -> Iterator[Variant]:
     for name in (*exits, *(stair.name for stair in building.stairs)):
         events = [event for event in scenario.events if name not in (event.open, event.close)]
         lost = scenario.replace(events=[*events, Event(time=0, close=name)])
-        yield Variant(f"without {name}" if alone else f"{variant.name}, without {name}", lost)
+        label = f"without {name if name in exits or 'stair' in name.lower() else f'{name} stair'}"
+        yield Variant(label if alone else f"{variant.name}, {label}", lost)
 
 
 def _text(value: Any) -> str:

@@ -70,6 +70,15 @@ def test_floors_are_stacked_and_joined_by_their_stair(cli, draw):
     assert result.evacuation_time and len(set(result.table["floor"])) == 2
 
 
+@pytest.mark.parametrize(
+    ("ending", "encoding"), [("  \n", "utf-8"), ("\r", "utf-8-sig"), ("\r\n", "utf-16")]
+)
+def test_a_drawing_that_went_through_a_text_editor_is_the_same(cli, ending, encoding):
+    text = (EXAMPLES / "clinic.dxf").read_text("utf-8")
+    Path("clinic.dxf").write_bytes(text.replace("\n", ending).encode(encoding))
+    assert checked(cli, "clinic.dxf")["floors"] == checked(cli, EXAMPLES / "clinic.dxf")["floors"]
+
+
 def test_an_import_does_not_overwrite_edits(cli):
     Path("b.yaml").write_text("mine")
     assert cli("import", EXAMPLES / "clinic.dxf", "--out", "b.yaml")[0] == 2

@@ -67,7 +67,8 @@ def _open(file: Path) -> Any:
 def _as_stream(data: bytes) -> Any:
     if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
         data = data.decode("utf-16").encode()
-    return io.BytesIO(data.removeprefix(b"\xef\xbb\xbf"))
+    lines = data.removeprefix(b"\xef\xbb\xbf").splitlines()
+    return io.BytesIO(b"\n".join(map(bytes.rstrip, lines)) + b"\n")
 
 
 def _size(layout: Any, document: Any, known: dict[str, int], depth: int) -> int:
