@@ -21,12 +21,14 @@ LEAST_ROWS = 1500
 _threads = ContextVar("threads", default=numba.config.NUMBA_NUM_THREADS)
 
 
-def in_parts(rows: int, work: Callable[[slice], Value]) -> list[Value]:
+def in_parts(rows: int, work: Callable[[slice], Value], light: bool = False) -> list[Value]:
     """What `work` returns for each of some slices that cover the rows, in their order.
 
     No row may depend on how the rows are cut, so that any number of threads gives one result.
+    `light` work takes about a tenth as long a row, and so needs more rows to be worth sharing.
     """
-    if rows < 2 * LEAST_ROWS or (count := min(_threads.get(), rows // LEAST_ROWS)) < 2:
+    least = 10 * LEAST_ROWS if light else LEAST_ROWS
+    if rows < 2 * least or (count := min(_threads.get(), rows // least)) < 2:
         return [work(ALL)]
     first, *rest = (slice(*ends) for ends in pairwise(rows * k // count for k in range(count + 1)))
     others = [_pool(os.getpid()).submit(work, part) for part in rest]

@@ -48,6 +48,7 @@ def measure(space: Space, bodies: Bodies, found: Candidates, dt: float) -> None:
     in_parts(
         len(found.wall),
         lambda part: _measure(space, bodies, part_of(found.rows, part), found.wall[part], dt),
+        light=True,
     )
 
 

@@ -75,7 +75,7 @@ class Router:
             for number, route_map in enumerate(self.maps):
                 steer(route_map.atlas, self._costs[number], some, number, _CREEP * dt)
 
-        in_parts(len(walkers.map), steer_some)
+        in_parts(len(walkers.map), steer_some, light=True)
 
     def reconsider(self, walkers: Walkers, moving: Floats) -> None:
         """Count the queues, with a weight `moving` for each person, and let people change leg."""

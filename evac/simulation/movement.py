@@ -45,7 +45,7 @@ def move(
     def move_some(part: slice) -> Floats:
         return _move(space, exits, part_of(movers, part), time, dt, position[part], surface[part])
 
-    return position, surface, np.concatenate(in_parts(n, move_some))
+    return position, surface, np.concatenate(in_parts(n, move_some, light=True))
 
 
 @kernel

@@ -34,7 +34,7 @@ WALKING = "still on the way when the run ended"
 class Tally:
     """What has happened to each person, by id."""
 
-    def __init__(self, people: Population, warnings: list[Problem]) -> None:
+    def __init__(self, people: Population, model: Model, warnings: list[Problem]) -> None:
         population = len(people)
         self.entered = np.where(people.arrival == 0, 0.0, np.nan)
         self.warnings = warnings
@@ -45,17 +45,19 @@ class Tally:
         self.max_force = np.zeros(population)
         self.free_time = np.full(population, np.nan)
         self.distance = np.full(population, np.nan)
-        # For each person and door or exit: crossings from its left less those from its right,
+        # For each person and door: crossings from its left less those from its right,
         # and the time of the last. Someone who dithers on the line then counts once.
         self.passes: dict[tuple[int, int], tuple[int, float]] = {}
+        self._is_door = [threshold.kind == "door" for threshold in model.thresholds]
 
     def note_step(self, state: State, solution: Solution, crossings: Floats) -> None:
         self.max_overlap = max(self.max_overlap, solution.overlap)
         _raise_to(self.max_force, state.id, solution.forces)
         for moment, id, threshold, side, out in crossings.tolist():
             person = int(id)
-            net, _ = self.passes.get((int(threshold), person), (0, 0.0))
-            self.passes[int(threshold), person] = net + (-1 if side else 1), moment
+            if self._is_door[int(threshold)]:
+                net, _ = self.passes.get((int(threshold), person), (0, 0.0))
+                self.passes[int(threshold), person] = net + (-1 if side else 1), moment
             if out:
                 self.exit[person], self.exit_time[person] = threshold, moment
                 self.evacuated += 1
@@ -142,7 +144,7 @@ def _doors(model: Model, tally: Tally) -> dict[str, dict[str, Any]]:
     names = {k: f"{t.floor}/{t.name}" for k, t in enumerate(model.thresholds) if t.kind == "door"}
     times: dict[str, list[float]] = {name: [] for name in names.values()}
     for (threshold, _), (net, time) in tally.passes.items():
-        if net and threshold in names:
+        if net:
             times[names[threshold]].append(time)
     return {name: passage(np.array(crossed)) for name, crossed in times.items()}
 

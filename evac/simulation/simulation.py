@@ -78,7 +78,7 @@ class Simulation:
         tolerance = 5e-4 * min(1.0, settings.dt / 0.05)
         self._core = ContactCore(model.space, len(people), settings.dt, tolerance, settings.solver)
         self._state = self._entering(np.flatnonzero(people.arrival == 0))
-        self._tally = Tally(people, [*map(scenario.locate, warnings)])
+        self._tally = Tally(people, model, [*map(scenario.locate, warnings)])
         self._watch = Watch(len(people))
         self._steps = 0
         self._next_review = 0.0

@@ -58,7 +58,7 @@ def test_hash_seeds_and_threads_change_nothing(tmp_path):
 
 
 def test_a_step_shared_between_threads_is_the_same_step(monkeypatch):
-    monkeypatch.setattr(threads, "LEAST_ROWS", 20)
+    monkeypatch.setattr(threads, "LEAST_ROWS", 4)
     tables = []
     for count in (1, 3):
         with threads.threads(count):
