@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import mmap
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -115,8 +116,16 @@ def _march(
         # Directions come before the cut, so that at the zone's edge they still lead on.
         direction = directions(distance.values, bend.on(start.window, NO_BEND), cell)
         row, column = zone.window.row - start.window.row, zone.window.column - start.window.column
-        known[key] = Marched(
-            np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf)),
-            direction[row : row + zone.window.rows, column : column + zone.window.columns],
-        )
+        within = np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf))
+        direction = direction[row : row + zone.window.rows, column : column + zone.window.columns]
+        known[key] = Marched(_off_the_heap(within), _off_the_heap(direction))
     return Field(zone.window, float(level), known[key])
+
+
+def _off_the_heap(array: np.ndarray) -> np.ndarray:
+    """Large fields are soon moved into an atlas, and the heap would not give their room back."""
+    if array.nbytes < 1e6:
+        return array
+    copy = np.frombuffer(mmap.mmap(-1, array.nbytes), array.dtype).reshape(array.shape)
+    copy[:] = array
+    return copy
