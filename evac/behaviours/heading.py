@@ -39,6 +39,7 @@ class Surroundings(NamedTuple):
     top_speed: Floats
     last_velocity: Floats
     hindered: Floats  # by id, as it was before anyone decided
+    blocked: Floats  # likewise
     time: float
 
 
@@ -84,14 +85,14 @@ def decide(
         me, free, top = crowd.id[i], crowd.free_speed[i], around.top_speed[i]
         if free == 0:
             continue
-        if _retreats(choices, me, around, i):
+        near = around.other[around.start[i] : around.start[i + 1]]
+        if _retreats(choices, me, around, i, _wedges(crowd, i, everyone, near, around.blocked)):
             aside = 0.8 * math.sin(around.time + me)
             choices.heading[me, 0], choices.heading[me, 1] = -math.cos(aside), math.sin(aside)
             choices.pace[me] = free / 2
             continue
         first, last = around.wall_start[i], around.wall_start[i + 1]
         shy = manner.shyness * see_walls(crowd, i, around.wall, first, last, walls)
-        near = around.other[around.start[i] : around.start[i + 1]]
         count, lean, back_ahead, back_left = see_people(crowd, i, everyone, near, hindered, people)
         # In a crowd, people swing wide of a bend and so use its whole width.
         crowding = hindered[me]
@@ -116,15 +117,28 @@ def decide(
 
 
 @loop
-def _retreats(choices: Choices, me: int, around: Surroundings, i: int) -> bool:
+def _wedges(crowd: People, i: int, everyone: People, near: Ints, blocked: Floats) -> bool:
+    """Whether this person touches someone ahead who is wedged, or is backing out."""
+    wedging = False
+    for k in range(len(near)):
+        j = near[k]
+        if not 0 <= blocked[everyone.id[j]] < 0.35 and everyone.distance[j] < crowd.distance[i]:
+            dx = everyone.position[j, 0] - crowd.position[i, 0]
+            dy = everyone.position[j, 1] - crowd.position[i, 1]
+            wedging |= math.hypot(dx, dy) < crowd.radius[i] + everyone.radius[j] + 0.01
+    return wedging
+
+
+@loop
+def _retreats(choices: Choices, me: int, around: Surroundings, i: int, wedging: bool) -> bool:
     """Whether to step back out of a wedge. Patience varies, so that one of a pair goes first."""
     if choices.blocked[me] < 0:
         choices.blocked[me] += 1
         return True
     speed = abs(around.last_velocity[i, 0]) + abs(around.last_velocity[i, 1])
-    wedged = speed < 0.1 * _SQUEEZE < choices.pace[me] / 3
+    wedged = speed < min(0.06, choices.pace[me] / 4) and choices.pace[me] > 0.09
     choices.blocked[me] += _FORGET * (wedged - choices.blocked[me])
-    if choices.blocked[me] > 0.5 + 0.2 * math.sin(0.3 * around.time + me):
+    if wedging or choices.blocked[me] > 0.6 + 0.2 * math.sin(0.3 * around.time + me):
         choices.blocked[me] = -_RETREAT
     return False
 

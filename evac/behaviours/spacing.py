@@ -62,6 +62,7 @@ class Orderly(Behaviour):
             top,
             crowd.last_velocity,
             choices.hindered.copy(),
+            choices.blocked.copy(),
             crowd.time,
         )
 

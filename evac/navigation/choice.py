@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.compiled import Floats, Ints, kernel, loop
-from evac.navigation.steering import Atlas, Walkers, distance_to, follow_field, zone_at
+from evac.navigation.steering import Atlas, Walkers, distance_to, follow_field, zone_of
 
 RINGS = 64
 """Queues are counted in rings round a threshold; ring k starts at (k / 3)^2 metres."""
@@ -76,7 +76,7 @@ def steer(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, stride: float)
         if walkers.map[i] != map or (moved < stride * stride and walkers.zone[i] >= 0):
             continue
         walkers.looked[i, 0], walkers.looked[i, 1] = x, y
-        zone = zone_at(atlas, walkers.surface[i], x, y)
+        zone = zone_of(atlas, walkers, i)
         if zone >= 0 and zone != walkers.zone[i]:
             leg = walkers.leg[i]
             as_planned = leg >= 0 and atlas.next_zone[leg] == zone

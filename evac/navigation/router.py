@@ -29,6 +29,7 @@ LEVEL_SPEED, STAIR_SPEED = 1.3, 0.65  # m/s in plan
 LEVEL_FLOW, STAIR_FLOW, BOUNDARY = 1.3, 1.0, 0.3  # persons/m/s, and metres
 LEAST_GAIN, LEAST_SHARE = 3.0, 0.2  # seconds, and share of the wait, to be saved by a change
 
+_DEEPEST_POCKET = 2.0  # metres
 _CREEP = 0.45  # m/s below which people read the fields less often than every step
 
 
@@ -114,17 +115,30 @@ class Router:
     def find_way(self, walkers: Walkers, i: int) -> None:
         """Point someone with no node of their own at the nearest on their side of the walls.
 
-        That happens in the mouth of a gap that is too narrow, and beside a door that just closed.
+        That happens in a gap that is too narrow to route by, and beside a door that just closed.
         """
-        zoning = self.maps[walkers.map[i]].zoning
+        route_map, has_route = self.maps[walkers.map[i]], walkers.leg[i] >= 0
+        zoning = route_map.zoning
         division, here = zoning.divisions[walkers.surface[i]], walkers.position[i]
-        window = Window.around(here[None], 2 * zoning.size.largest, zoning.size.cell)
-        nodes = window.marked(division.label.on(window, -1) >= 0, zoning.size.cell)
-        barriers = shapely.multilinestrings(division.barriers)
-        for node in nodes[np.argsort(np.linalg.norm(nodes - here, axis=1), kind="stable")]:
-            if not barriers.intersects(shapely.LineString([here, node])):
-                walkers.direction[i] = (node - here) / max(np.linalg.norm(node - here), 1e-9)
-                return
+        reach = _DEEPEST_POCKET if has_route else 2 * zoning.size.largest
+        window = Window.around(here[None], reach, zoning.size.cell)
+        label = division.label.on(window, -1)
+        wanted = label >= 0
+        if has_route:
+            wanted &= (
+                np.diff(route_map.atlas.first_leg)[zoning.first[walkers.surface[i]] + label] > 0
+            )
+        nodes = window.marked(wanted, zoning.size.cell)
+        nodes = nodes[np.argsort(np.linalg.norm(nodes - here, axis=1), kind="stable")]
+        walls = self.model.walls[walkers.surface[i]]
+        solid = walls.ends[np.isin(walls.gate - 1, [-1, *self.closed])]
+        # Whoever was pushed past the plug in a narrow gap can get back past it.
+        for segments in (division.barriers, solid) if has_route else (division.barriers,):
+            barriers = shapely.multilinestrings(segments)
+            for node in nodes:
+                if not barriers.intersects(shapely.LineString([here, node])):
+                    walkers.direction[i] = (node - here) / max(np.linalg.norm(node - here), 1e-9)
+                    return
         walkers.direction[i] = 0
 
     def lengths(self, walkers: Walkers, who: Ints) -> Floats:

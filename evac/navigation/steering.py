@@ -63,19 +63,26 @@ def _node(sheets: Sheets, k: int, row: int, column: int) -> int:
 
 
 @loop
-def zone_at(atlas: Atlas, surface: int, x: float, y: float) -> int:
+def _zone_at(atlas: Atlas, surface: int, x: float, y: float) -> int:
     node = _node(atlas.surfaces, surface, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
     if node < 0 or atlas.label[node] < 0:
         return -1
     return atlas.first_zone[surface] + atlas.label[node]
 
 
+@loop
+def zone_of(atlas: Atlas, walkers: Walkers, i: int) -> int:
+    """A person's zone. To someone with a route, a pocket that they were pushed into is none."""
+    zone = _zone_at(atlas, walkers.surface[i], walkers.position[i, 0], walkers.position[i, 1])
+    is_pocket = zone >= 0 and atlas.first_leg[zone] == atlas.first_leg[zone + 1]
+    return -1 if is_pocket and walkers.leg[i] >= 0 else zone
+
+
 @kernel
 def off_the_nodes(atlas: Atlas, walkers: Walkers, map: int) -> Flags:
     lost = np.zeros(len(walkers.map), np.bool_)
     for i in range(len(lost)):
-        x, y = walkers.position[i, 0], walkers.position[i, 1]
-        lost[i] = walkers.map[i] == map and zone_at(atlas, walkers.surface[i], x, y) < 0
+        lost[i] = walkers.map[i] == map and zone_of(atlas, walkers, i) < 0
     return lost
 
 

@@ -88,7 +88,8 @@ def large_room(trial: Trial) -> None:
 def exit_choice(trial: Trial) -> None:
     exits = [opening("near", 21, 20, 22, 20), opening("far", 27, 20, 28, 20)]
     crowd = {"count": 1000, "area": box(2, 2, 15.5, 18), "profile": RIMEA_ADULTS}
-    far = trial.run(one_floor([box(0, 0, 30, 20)], exits, crowd)).summary["exits"]["far"]["count"]
+    room = one_floor([box(0, 0, 30, 20)], exits, crowd)
+    far = trial.mean(room, lambda result: result.summary["exits"]["far"]["count"])
     trial.between("people who take the far exit", far, 1, 499)
 
 

@@ -63,3 +63,16 @@ def test_a_mix_of_profiles_is_met_closely():
     table = evac.Simulation(room(people)).result().table
     slow = table["speed"][table["profile"] == "reduced-mobility"]
     assert 9 <= len(slow) <= 11 and slow.min() >= 0.46 and slow.max() <= 0.76
+
+
+def test_someone_pushed_into_a_slot_that_is_too_narrow_to_route_by_comes_out():
+    class Stray(evac.Behaviour):
+        name = "stray"
+
+        def velocity(self, crowd):
+            return crowd.route_direction if crowd.time > 3 else [[-1, 0], [0, 0]]
+
+    # Both follow the fields of the wider one, who does not fit the slot.
+    people = [walker(4, 4), walker(6, 1, radius=0.25)]
+    slot = [box(0, 0, 2, 3.78), box(0, 4.22, 2, 8)]
+    assert evac.simulate(room(people, obstacles=slot), behaviour=Stray).evacuation_time
