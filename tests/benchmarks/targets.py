@@ -106,12 +106,15 @@ def imports():
 
 
 def frames():
+    from evac.views.scene.graphics import require_graphics
     from evac.views.scene.look import Look
     from evac.views.scene.stage import Stage
     from evac.views.scene.subject import open_subject
 
+    require_graphics()
     with tempfile.TemporaryDirectory() as folder:
-        evac.simulate(large.arena(100, 10_000), out=Path(folder), max_time=4, report=False)
+        evac.simulate(large
+@.arena(100, 10_000), out=Path(folder), max_time=4, report=False)
         stage = Stage(open_subject(folder), Look(), 0.0)
         ticks = [time.perf_counter()]
         for moment in np.arange(0, 3, 1 / 30):
@@ -121,7 +124,36 @@ def frames():
     yield "updating 10,000 figures, without drawing, ms", mean, None, 33
 
 
-BENCHMARKS = {f.__name__: f for f in (tower, stadium, scaling, start, study, imports, frames)}
+def phases():
+    simulation = evac.Simulation(evac.load(EXAMPLES / "square-room.yaml"))
+    spent = {}
+
+    def time_calls(phase, owner, method):
+        call = getattr(owner, method)
+
+        def timed(*arguments):
+            started = time.perf_counter()
+            answer = call(*arguments)
+            spent[phase] = spent.get(phase, 0) + time.perf_counter() - started
+            return answer
+
+        setattr(owner, method, timed)
+
+    time_calls("route", simulation, "_route")
+    time_calls("behave", simulation._plugins, "spontaneous")
+    time_calls("contact", simulation._core, "project")
+    time_calls("move", simulation, "_move")
+    started = time.perf_counter()
+    while not simulation.done:
+        simulation.step()
+    total = time.perf_counter() - started
+    for phase, seconds in spent.items():
+        yield f"{phase}, % of a step in the square room", 100 * seconds / total, None, None
+
+
+BENCHMARKS = {
+    f.__name__: f for f in (tower, stadium, scaling, start, study, imports, frames, phases)
+}
 
 
 def main(names):
