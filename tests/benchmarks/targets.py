@@ -113,8 +113,7 @@ def frames():
 
     require_graphics()
     with tempfile.TemporaryDirectory() as folder:
-        evac.simulate(large
-@.arena(100, 10_000), out=Path(folder), max_time=4, report=False)
+        evac.simulate(large.arena(100, 10_000), out=Path(folder), max_time=4, report=False)
         stage = Stage(open_subject(folder), Look(), 0.0)
         ticks = [time.perf_counter()]
         for moment in np.arange(0, 3, 1 / 30):
