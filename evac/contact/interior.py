@@ -1,7 +1,7 @@
 """Mehrotra's predictor-corrector method, for jams whose chains of force are too long to sweep.
 
 It keeps every force f and slack s above 0 while it drives f s to 0, in about ten Newton steps
-however large the jam.
+for a jam of some hundreds.
 """
 
 import numpy as np

@@ -37,14 +37,20 @@ def _people_ahead(ahead: Floats, queue: int, distance: float) -> float:
     return ahead[queue, k] + (ring - k) * (ahead[queue, k + 1] - ahead[queue, k])
 
 
+@loop
+def _cost_to(costs: Costs, leg: int, distance: float, queue_within: float) -> float:
+    """The walk to a leg, or the wait behind those within this many metres of it if longer."""
+    waiting = costs.headway[leg] * _people_ahead(costs.ahead, costs.queue[leg], queue_within)
+    return max(costs.pace[leg] * distance, waiting)
+
+
 @kernel
 def link_costs(costs: Costs, leg: Ints, length: Floats) -> Floats:
     """The cost of walking `length[k]` metres to `leg[k]`, and of passing through it."""
     cost = np.empty(len(leg))
     for k in range(len(leg)):
         # People who merge from a little further off still get in first.
-        people = _people_ahead(costs.ahead, costs.queue[leg[k]], length[k] + 2)
-        cost[k] = max(costs.pace[leg[k]] * length[k], costs.headway[leg[k]] * people)
+        cost[k] = _cost_to(costs, leg[k], length[k], length[k] + 2)
     return cost
 
 
@@ -53,8 +59,7 @@ def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> flo
     distance = distance_to(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])
     if distance == np.inf:
         return np.inf
-    waiting = costs.headway[leg] * _people_ahead(costs.ahead, costs.queue[leg], distance)
-    return max(costs.pace[leg] * distance, waiting) + costs.beyond[leg]
+    return _cost_to(costs, leg, distance, distance) + costs.beyond[leg]
 
 
 @loop

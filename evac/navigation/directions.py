@@ -44,7 +44,7 @@ def directions(distance: Floats, known_bend: Ints, cell: float) -> Ints:
 
 
 def _nearest_first(distance: Floats) -> Ints:
-    """As argsort, but five times quicker: floats above 0 sort as their bits do."""
+    """As argsort, but by a plain sort, which is quicker: floats above 0 sort as their bits do."""
     bits = (distance - distance.min()).ravel().view(np.int32).astype(np.int64)
     return np.sort(bits << 32 | np.arange(len(bits))) & 0xFFFFFFFF
 

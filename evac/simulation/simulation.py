@@ -247,7 +247,7 @@ class Simulation:
         self._last = Step(
             time, state.id, movers.position, movers.surface, solution, crossings[:, :4]
         )
-        if state.run_out[state.run_out.argmin()] <= 0:  # quicker than min()
+        if state.run_out.min() <= 0:
             self._state = state.only(np.flatnonzero(state.run_out > _TOGETHER))
 
     def _look_for_standstill(self, spontaneous: Floats) -> None:

@@ -54,7 +54,8 @@ def _losses(variant: Variant, alone: bool) -> Iterator[Variant]:
     for name in (*exits, *(stair.name for stair in building.stairs)):
         events = [event for event in scenario.events if name not in (event.open, event.close)]
         lost = scenario.replace(events=[*events, Event(time=0, close=name)])
-        label = f"without {name if name in exits or 'stair' in name.lower() else f'{name} stair'}"
+        is_clear = name in exits or "stair" in name.lower()
+        label = f"without {name}" if is_clear else f"without {name} stair"
         yield Variant(label if alone else f"{variant.name}, {label}", lost)
 
 

@@ -5,7 +5,6 @@
 Each benchmark has a process of its own, so that its memory is its own. Run nothing else meanwhile.
 """
 
-import itertools
 import os
 import resource
 import subprocess
@@ -115,11 +114,10 @@ def frames():
     with tempfile.TemporaryDirectory() as folder:
         evac.simulate(large.arena(100, 10_000), out=Path(folder), max_time=4, report=False)
         stage = Stage(open_subject(folder), Look(), 0.0)
-        ticks = [time.perf_counter()]
-        for moment in np.arange(0, 3, 1 / 30):
+        moments, started = np.arange(0, 3, 1 / 30), time.perf_counter()
+        for moment in moments:
             stage.show(moment)
-            ticks.append(time.perf_counter())
-    mean = 1000 * np.mean([b - a for a, b in itertools.pairwise(ticks)])
+        mean = 1000 * (time.perf_counter() - started) / len(moments)
     yield "updating 10,000 figures, without drawing, ms", mean, None, 33
 
 
