@@ -34,7 +34,8 @@ main()
 def display():
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         pytest.skip("needs Xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "900x600x24"]
+    # Otherwise the server restarts when its last client leaves, and meanwhile refuses the next.
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "900x600x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         environment = os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}"}
         environment.pop("VTK_DEFAULT_OPENGL_WINDOW", None)
