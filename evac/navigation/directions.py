@@ -31,22 +31,17 @@ def directions(distance: Floats, known_bend: Ints, cell: float) -> Ints:
     direction = _downhill(distance)
     direction[..., 2] = known_bend
     free = np.isfinite(distance)
-    order = _nearest_first(distance)[: free.sum()]
-    _carry_bends(direction, distance, order, np.zeros_like(distance), math.exp(-cell / FORESIGHT))
+    bend = np.where(known_bend == NO_BEND, np.float32(np.nan), known_bend)
+    stack = np.empty((distance.size, 2), np.int32)
+    _carry_bends(direction, distance, bend, math.exp(-cell / FORESIGHT), stack)
     direction[..., 3] = -direction[..., 2]
-    if len(order) * cell**2 > _SMALL:
+    if np.count_nonzero(free) * cell**2 > _SMALL:
         width = np.zeros_like(distance)
         for up, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
             _measure_across(width, distance, direction, up, right)
         share = ((width * cell - _NARROW) / (_WIDE - _NARROW)).clip(0, 1)
         _swing_with_flow(direction, share, *potential_flow(free, distance < cell, cell))
     return direction
-
-
-def _nearest_first(distance: Floats) -> Ints:
-    """As argsort, but by a plain sort, which is quicker: floats above 0 sort as their bits do."""
-    bits = (distance - distance.min()).ravel().view(np.int32).astype(np.int64)
-    return np.sort(bits << 32 | np.arange(len(bits))) & 0xFFFFFFFF
 
 
 @kernel
@@ -127,27 +122,47 @@ def _is_free(distance: Floats, row: int, column: int) -> bool:
 
 @loop
 def _carry_bends(
-    direction: Ints, distance: Floats, order: Ints, bend: Floats, decay: float
+    direction: Ints, distance: Floats, bend: Floats, decay: float, stack: Ints
 ) -> None:
-    """Fill in B = integral of exp(-s / FORESIGHT) dθ along the route, from the nodes downhill."""
-    for node in order:
-        row, column = divmod(node, direction.shape[1])
-        if direction[row, column, 2] != NO_BEND:
-            bend[row, column] = direction[row, column, 2]
-            continue
-        x, y = float(direction[row, column, 0]), float(direction[row, column, 1])
-        total = weights = 0.0
-        for up, right in ((0, 1), (0, -1), (1, 0), (-1, 0)):
-            r, c = row + up, column + right
-            if _is_free(distance, r, c) and distance[r, c] < distance[row, column]:
-                u, v = float(direction[r, c, 0]), float(direction[r, c, 1])
-                weight = max(x * right + y * up, 1e-3)
-                same = (u, v) == (x, y)
-                turn = 0.0 if same else math.atan2(x * v - y * u, x * u + y * v) / BEND_UNIT
-                total += weight * (decay * bend[r, c] + turn)
-                weights += weight
-        bend[row, column] = min(max(total / max(weights, 1e-9), -127), 127)
-        direction[row, column, 2] = round(bend[row, column])
+    """Fill in each bend that is NaN. A node waits on the stack for those downhill of it."""
+    for row in range(distance.shape[0]):
+        for column in range(distance.shape[1]):
+            stack[0, 0], stack[0, 1] = row, column
+            waiting = int(distance[row, column] < np.inf and math.isnan(bend[row, column]))
+            while waiting:
+                here = stack[waiting - 1, 0], stack[waiting - 1, 1]
+                r, c = _carry_bend(direction, distance, bend, decay, here[0], here[1])
+                if r < 0:
+                    waiting -= 1
+                else:
+                    stack[waiting, 0], stack[waiting, 1] = r, c
+                    waiting += 1
+
+
+@loop
+def _carry_bend(
+    direction: Ints, distance: Floats, bend: Floats, decay: float, row: int, column: int
+) -> tuple[int, int]:
+    """Set B = integral of exp(-s / FORESIGHT) dθ along the route, from the nodes downhill.
+
+    Returns one of those whose own bend must be found first, or (-1, -1).
+    """
+    x, y = float(direction[row, column, 0]), float(direction[row, column, 1])
+    total = weights = 0.0
+    for up, right in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+        r, c = row + up, column + right
+        if _is_free(distance, r, c) and distance[r, c] < distance[row, column]:
+            if math.isnan(bend[r, c]):
+                return r, c
+            u, v = float(direction[r, c, 0]), float(direction[r, c, 1])
+            weight = max(x * right + y * up, 1e-3)
+            same = (u, v) == (x, y)
+            turn = 0.0 if same else math.atan2(x * v - y * u, x * u + y * v) / BEND_UNIT
+            total += weight * (decay * bend[r, c] + turn)
+            weights += weight
+    bend[row, column] = min(max(total / max(weights, 1e-9), -127), 127)
+    direction[row, column, 2] = round(bend[row, column])
+    return -1, -1
 
 
 @loop
