@@ -6,10 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.compiled import Floats, Ints, kernel, loop
-from evac.navigation.steering import Atlas, Walkers, distance_to, follow_field, zone_of
+from evac.navigation.steering import (
+    Atlas,
+    Walkers,
+    distance_to,
+    follow_field,
+    prefetch_distance,
+    prefetch_field,
+    zone_of,
+)
 
 RINGS = 64
 """Queues are counted in rings round a threshold; ring k starts at (k / 3)^2 metres."""
+
+_VAST = 10_000_000  # nodes beyond which waiting for memory is the main cost of reading fields
 
 
 class Costs(NamedTuple):
@@ -65,7 +75,10 @@ def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> flo
 @loop
 def _best_leg(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int, float]:
     best, least = -1, np.inf
-    for leg in range(atlas.first_leg[walkers.zone[i]], atlas.first_leg[walkers.zone[i] + 1]):
+    legs = range(atlas.first_leg[walkers.zone[i]], atlas.first_leg[walkers.zone[i] + 1])
+    for leg in legs:
+        prefetch_distance(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])
+    for leg in legs:
         cost = _cost(atlas, costs, walkers, i, leg) + (1e9 if leg == walkers.barred[i] else 0.0)
         if cost < least:
             best, least = leg, cost
@@ -75,7 +88,11 @@ def _best_leg(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int
 @loop
 def steer(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, stride: float) -> None:
     """Update all on this map who have gone `stride` metres. In a new zone they choose a leg."""
+    vast = len(atlas.distance) > _VAST
     for i in range(len(walkers.map)):
+        soon = min(i + 8, len(walkers.map) - 1)
+        if vast and walkers.map[soon] == map and walkers.leg[soon] >= 0:
+            prefetch_field(atlas, walkers, soon)
         x, y = walkers.position[i, 0], walkers.position[i, 1]
         moved = (x - walkers.looked[i, 0]) ** 2 + (y - walkers.looked[i, 1]) ** 2
         if walkers.map[i] != map or (moved < stride * stride and walkers.zone[i] >= 0):

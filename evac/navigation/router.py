@@ -90,7 +90,7 @@ class Router:
             atlas, costs = self.maps[number].atlas, self._costs[number]
             if self.weighs_queues:
                 costs.beyond[:], _ = self._costs_beyond(self.maps[number], costs, self._ahead)
-            gain = gains(atlas, costs, walkers, number, moving)
+            gain = self._gains(number, walkers, moving)
             keen = np.flatnonzero(gain > 0)
             order = keen[np.argsort(-gain[keen], kind="stable")]
             change_legs(atlas, costs, walkers, order, moving)
@@ -154,6 +154,14 @@ class Router:
             lengths[rows] = beyond[leg]
             lengths[rows, slope[leg]] += walkers.distance[who[rows]] - route_map.beyond[leg]
         return lengths
+
+    def _gains(self, number: int, walkers: Walkers, moving: Floats) -> Floats:
+        atlas, costs = self.maps[number].atlas, self._costs[number]
+
+        def of_some(part: slice) -> Floats:
+            return gains(atlas, costs, part_of(walkers, part), number, moving[part])
+
+        return np.concatenate(in_parts(len(moving), of_some))
 
     def _add_map(self, traveller: Traveller) -> None:
         route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.compiled import Flags, Floats, Ints, kernel, loop, prefetch
 from evac.contact.space import ends_of, left_of, towards
 from evac.navigation.directions import BEND_UNIT, UNIT
 
@@ -91,6 +91,23 @@ def distance_to(atlas: Atlas, leg: int, x: float, y: float) -> float:
     """Metres to a leg's threshold from the node nearest to a point; inf if there is none."""
     node = _node(atlas.legs, leg, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
     return np.inf if node < 0 else max(atlas.distance[node] + atlas.offset[leg], 0.0)
+
+
+@loop
+def prefetch_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
+    """Ask early for the nodes that `zone_of` and `follow_field` will read."""
+    u, v = walkers.position[i, 0] / atlas.cell, walkers.position[i, 1] / atlas.cell
+    prefetch(atlas.label, _node(atlas.surfaces, walkers.surface[i], math.floor(v), math.floor(u)))
+    for above in (-0.5, 0.5):
+        node = _node(atlas.legs, walkers.leg[i], math.floor(v + above), math.floor(u))
+        prefetch(atlas.distance, node)
+        prefetch(atlas.direction, node)
+
+
+@loop
+def prefetch_distance(atlas: Atlas, leg: int, x: float, y: float) -> None:
+    node = _node(atlas.legs, leg, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
+    prefetch(atlas.distance, node)
 
 
 @loop
