@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work only when it runs, so `--help` is quick."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -63,14 +64,16 @@ def run(
     json: Json = False,
 ) -> None:
     """Run one evacuation."""
-    from evac.cli.run import run_command
+    from evac.views.scene.still import painter_if
 
-    scenario = evac.load(file, people=people, density=density)
     settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
     out = out or Path("results", file.stem)
-    raise typer.Exit(
-        run_command(scenario, out, seed, settings, fps, or_local(plugins), json, not no_report)
-    )
+    with painter_if(not no_report) as painter:
+        from evac.cli.run import run_command
+
+        scenario = evac.load(file, people=people, density=density)
+        status = run_command(scenario, out, seed, settings, fps, or_local(plugins), json, painter)
+    raise typer.Exit(status)
 
 
 @app.command()
@@ -124,6 +127,7 @@ app.add_typer(plugins_app, name="plugins")
 
 def main() -> None:
     as_json = "--json" in sys.argv
+    gc.set_threshold(50_000)  # or loading the libraries sets off many searches for garbage
     try:
         app()
     except InputError as error:

@@ -20,6 +20,7 @@ from evac.cli.output import (
 from evac.results.files import REPORT
 from evac.simulation.run import run
 from evac.simulation.simulation import Simulation
+from evac.views.scene.still import Painter
 
 
 def run_command(
@@ -30,7 +31,7 @@ def run_command(
     fps: float,
     plugins: Path | None,
     as_json: bool,
-    report: bool = True,
+    painter: Painter | None,
 ) -> int:
     with announce_compiling(), progress_bar("Finding the routes") as show:
         simulation = Simulation(scenario, seed, plugins=plugins, **settings)
@@ -41,12 +42,12 @@ def run_command(
         def after_step() -> None:
             show(simulation.evacuated, start.people, f"{simulation.time:6.0f} s")
 
-        summary = run(simulation, out, fps, after_step, report).summary
+        summary = run(simulation, out, fps, after_step, painter).summary
     if as_json:
         print_json(summary)
     else:
         _print_summary(summary)
-        say(f"\nThe result is in {out}" + (f". Open {out / REPORT} to read it" if report else ""))
+        say(f"\nThe result is in {out}" + (f". Open {out / REPORT} to read it" if painter else ""))
     if not summary["complete"]:
         return INTERRUPTED
     return PEOPLE_REMAIN if summary["remaining"] else DONE

@@ -24,6 +24,7 @@ from evac.results.result import Result
 from evac.results.staging import staged
 from evac.results.trajectories import Frame, TrajectoryWriter
 from evac.simulation.simulation import Simulation
+from evac.views.scene.still import Painter, painter_if
 
 FPS = 5.0
 MAX_FPS = 1000.0
@@ -49,10 +50,10 @@ def simulate(
     With `out`, a result folder is written there, keeping `fps` frames a second. Ctrl-C then
     stores the run so far, marked as incomplete, before it raises KeyboardInterrupt.
     """
-    simulation = Simulation(
-        scenario, seed, behaviour=behaviour, route=route, dt=dt, max_time=max_time, plugins=plugins
-    )
-    result = run(simulation, None if out is None else Path(out), fps, report=report)
+    settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
+    with painter_if(report and out is not None) as painter:
+        simulation = Simulation(scenario, seed, plugins=plugins, **settings)
+        result = run(simulation, None if out is None else Path(out), fps, painter=painter)
     if not result.summary["complete"]:
         raise KeyboardInterrupt
     return result
@@ -63,9 +64,12 @@ def run(
     out: Path | None,
     fps: float = FPS,
     after_step: Callable[[], None] = lambda: None,
-    report: bool = True,
+    painter: Painter | None = None,
 ) -> Result:
-    """Step to the end. Ctrl-C cuts a stored run short, and `complete` in its summary is false."""
+    """Step to the end. Given a painter for its picture, a stored run has a report.
+
+    Ctrl-C cuts a stored run short, and `complete` in its summary is then false.
+    """
     if not 0 <= fps <= MAX_FPS:
         raise InputError(f"fps is {fps}, but must be from 0 to {MAX_FPS:g}")
     if out is None:
@@ -74,7 +78,7 @@ def run(
             after_step()
         return _result(simulation)
 
-    with _ctrl_c_deferred() as interrupted, staged(out, report) as folder:
+    with _ctrl_c_deferred() as interrupted, staged(out, report=bool(painter)) as folder:
         with TrajectoryWriter(folder / TRAJECTORIES, simulation._model, fps) as writer:
             while not simulation.done and not interrupted.is_set():
                 simulation.step()
@@ -84,10 +88,10 @@ def run(
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")
         write_result(result, folder)
     result = replace(result, folder=out.absolute())
-    if report:  # last, so that the result stands whatever becomes of it
+    if painter:  # last, so that the result stands whatever becomes of it
         from evac.views.report.run import write_report
 
-        if why_not := write_report(result, simulation._plugins.rules):
+        if why_not := write_report(result, simulation._plugins.rules, painter):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
     return result
 

@@ -9,9 +9,10 @@ from playwright.sync_api import expect, sync_playwright
 
 import evac
 from evac.results.stored import StoredRun
-from evac.views.report import picture, playback
+from evac.views.report import playback
 from evac.views.report.charts import Series, step_chart
 from evac.views.report.plans import Sheet
+from evac.views.scene.still import Painter
 from tests.scenes import box, dog_leg, opening, room, storeys, walker
 
 MARKUP = "</script><img src=x onerror=alert(1)>\"'&{{ 7*7 }}é"
@@ -47,7 +48,8 @@ def read(browser):
 
 @pytest.fixture
 def no_graphics(monkeypatch):
-    monkeypatch.setattr(picture, "render_still", lambda *_: "install libosmesa6")
+    monkeypatch.setattr(Painter, "begin", lambda *_: None)
+    monkeypatch.setattr(Painter, "finish", lambda *_: "install libosmesa6")
 
 
 @pytest.fixture(scope="module")

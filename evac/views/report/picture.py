@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PIL import Image
 
 from evac.views.report.page import data_url
-from evac.views.scene.still import render_still
+from evac.views.scene.still import Painter
 
 
 class Picture(NamedTuple):
@@ -15,10 +15,8 @@ class Picture(NamedTuple):
     why_not: str | None = None
 
 
-def take_picture(folder: Path, scratch: Path) -> Picture:
-    """A child process does the work, so the caller may do its own meanwhile."""
-    still = scratch / "still.png"
-    if why_not := render_still(folder, still):
+def collect_picture(painter: Painter, still: Path) -> Picture:
+    if why_not := painter.finish():
         return Picture(None, why_not)
     smaller = io.BytesIO()
     with Image.open(still) as image:

@@ -1,7 +1,6 @@
 """The report of one run."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,11 @@ from evac.results.staging import scratch_in
 from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
 from evac.views.report.page import render
-from evac.views.report.picture import take_picture
+from evac.views.report.picture import collect_picture
 from evac.views.report.plans import Sheet, draw_plans
 from evac.views.report.playback import pack_tracks
 from evac.views.report.scales import scales_for
+from evac.views.scene.still import Painter
 
 _DEFINITIONS = {
     "queueing": passages.QUEUEING,
@@ -29,13 +29,14 @@ _DEFINITIONS = {
 }
 
 
-def write_report(result: Result, rules: Sequence[Rule]) -> str | None:
+def write_report(result: Result, rules: Sequence[Rule], painter: Painter) -> str | None:
     """Write the report into the result's folder. Returns why it has no 3D picture, if so."""
     folder = result._run.folder
-    with scratch_in(folder) as scratch, ThreadPoolExecutor(1) as pool:
-        rendering = pool.submit(take_picture, folder, scratch)
+    with scratch_in(folder) as scratch:
+        still = scratch / "still.png"
+        painter.begin(folder, still)
         content = _answer(result) | _plans(result) | _inputs(result, rules)
-        picture = rendering.result()
+        picture = collect_picture(painter, still)
         page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
         (scratch / REPORT).write_text(page, encoding="utf-8", errors="replace")
         (scratch / REPORT).replace(folder / REPORT)

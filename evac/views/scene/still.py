@@ -1,49 +1,90 @@
 """Takes the report's picture in a child process, so that no graphics driver can end a run."""
 
+import gc
+import json
 import os
+import signal
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from evac.views.scene.graphics import PATIENCE, GraphicsError, require_graphics
 
 
-def render_still(folder: Path, out: Path, time: float | None = None) -> str | None:
-    """Write a PNG of a result folder. Returns None, or else why there is no picture.
+class Painter:
+    """Draws one picture. It starts at once, and so loads VTK while the caller simulates."""
 
-    Without a time in seconds, it shows the evacuation well under way.
-    """
-    arguments = [str(folder), str(out), *([] if time is None else [str(time)])]
-    # The child must find this very evac, and nothing in the working folder.
-    paths = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8"}
+    def __init__(self) -> None:
+        # The child must find this very evac, and nothing in the working folder.
+        paths = [str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        variables = {"PYTHONPATH": os.pathsep.join(paths), "PYTHONIOENCODING": "utf-8"}
+        self._child: subprocess.Popen[bytes] | None = None
+        self._fault = "VTK crashed"
+        try:
+            self._child = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                bufsize=0,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.PIPE,
+                env=os.environ | variables,
+            )
+        except OSError as error:
+            self._fault = str(error)
+
+    def begin(self, folder: Path, out: Path) -> None:
+        """Start on a PNG of a result folder, with the evacuation well under way."""
+        if self._child and self._child.stdin:
+            order = json.dumps([str(folder.absolute()), str(out.absolute())])
+            with suppress(OSError):  # it has died, and `finish` will say why
+                self._child.stdin.write(f"{order}\n".encode())
+
+    def finish(self) -> str | None:
+        """Wait for the picture. Returns None, or else why there is none."""
+        if self._child:
+            try:
+                _, said = self._child.communicate(timeout=PATIENCE)
+                if self._child.returncode == 0:
+                    return None
+                require_graphics()
+                self._fault = said.decode(errors="replace").strip().split("\n")[-1] or self._fault
+            except subprocess.TimeoutExpired:
+                self._fault = f"it took over {PATIENCE} s"
+            except GraphicsError as error:
+                return str(error)
+        return f"the 3D picture could not be drawn: {self._fault}"
+
+    def dismiss(self) -> None:
+        if self._child:
+            with self._child:
+                self._child.kill()
+
+
+@contextmanager
+def painter_if(wanted: bool) -> Iterator[Painter | None]:
+    painter = Painter() if wanted else None
     try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-m", __name__, *arguments],
-            capture_output=True,
-            env=environment,
-            timeout=PATIENCE,
-        )
-    except (subprocess.TimeoutExpired, OSError) as error:
-        return f"the 3D picture could not be drawn: {error}"
-    if child.returncode == 0:
-        return None
-    try:
-        require_graphics()
-    except GraphicsError as error:
-        return str(error)
-    lines = child.stderr.decode(errors="replace").strip().splitlines()
-    return f"the 3D picture could not be drawn: {lines[-1] if lines else 'VTK crashed'}"
+        yield painter
+    finally:
+        if painter:
+            painter.dismiss()
 
 
-def _draw(folder: str, out: str, time: str | None = None) -> None:
+def _paint() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # an interrupted run still gets its report
+    gc.disable()
     from evac.views.scene.film import write_picture
     from evac.views.scene.look import Look
     from evac.views.scene.subject import open_subject
 
-    subject = open_subject(folder)
-    write_picture(subject, Look(), subject.moment(None if time is None else float(time)), Path(out))
+    if order := sys.stdin.readline():  # empty if the run was killed
+        folder, out = json.loads(order)
+        subject = open_subject(folder)
+        write_picture(subject, Look(), subject.moment(None), Path(out))
+    os._exit(0)  # spares the run a wait while VTK is unloaded
 
 
 if __name__ == "__main__":
-    _draw(*sys.argv[1:])
+    _paint()
