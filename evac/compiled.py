@@ -16,7 +16,7 @@ import platformdirs
 from llvmlite import ir
 from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[Any]
@@ -43,6 +43,12 @@ def loop(function: Function) -> Function:
     a named tuple of arrays is passed down.
     """
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def inner(function: Function) -> Function:
+    """A `loop` that only compiled code calls. With no way in from Python, it compiles sooner."""
+    options = {"_nrt": False, "forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, register_jitable(**options)(function))
 
 
 def summing(function: Function) -> Function:
@@ -74,7 +80,9 @@ def _compile(function: Function, **options: object) -> Function:
     home = before or os.environ.get("EVAC_CACHE") or platformdirs.user_cache_dir("evac")
     numba.config.CACHE_DIR = str(Path(home, _fingerprint(function.__module__)))
     try:
-        compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+        compiler = numba.njit(
+            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+        )
         dispatcher = compiler(function)
     finally:
         numba.config.CACHE_DIR = before

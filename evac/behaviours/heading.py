@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.behaviours.surroundings import People, Sightings, see_people, see_walls
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Floats, Ints, inner, kernel, loop
 
 _TURNS = np.radians([0, -15, 15, -35, 35, -55, 55, -78, 78])
 _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
@@ -116,7 +116,7 @@ def decide(
         choices.pace[me] = np.inf if pace == free else pace
 
 
-@loop
+@inner
 def _wedges(crowd: People, i: int, everyone: People, near: Ints, blocked: Floats) -> bool:
     """Whether this person touches someone ahead who is wedged, or is backing out."""
     wedging = False
@@ -129,7 +129,7 @@ def _wedges(crowd: People, i: int, everyone: People, near: Ints, blocked: Floats
     return wedging
 
 
-@loop
+@inner
 def _retreats(choices: Choices, me: int, around: Surroundings, i: int, wedging: bool) -> bool:
     """Whether to step back out of a wedge. Patience varies, so that one of a pair goes first."""
     if choices.blocked[me] < 0:
@@ -143,7 +143,7 @@ def _retreats(choices: Choices, me: int, around: Surroundings, i: int, wedging: 
     return False
 
 
-@loop
+@inner
 def _best_turn(
     manner: Manner,
     people: Sightings,
@@ -177,7 +177,7 @@ def _best_turn(
     return best
 
 
-@loop
+@inner
 def _pace(
     manner: Manner,
     people: Sightings,

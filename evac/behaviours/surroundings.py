@@ -6,7 +6,7 @@ Bearings are in the person's own frame: ahead along their route, and to its left
 import math
 from typing import NamedTuple
 
-from evac.compiled import Floats, Ints, loop
+from evac.compiled import Floats, Ints, inner
 from evac.contact.space import towards
 
 WALL_REACH = 0.25
@@ -40,7 +40,7 @@ class Sightings(NamedTuple):
     squeezable: Floats  # the nearness of those who will make room if pressed; else 0
 
 
-@loop
+@inner
 def see_walls(crowd: People, i: int, ends: Floats, first: int, last: int, seen: Sightings) -> float:
     """Note these walls. Returns from -1 to 1 how much nearer they are on the right."""
     ex, ey = crowd.direction[i, 0], crowd.direction[i, 1]
@@ -56,7 +56,7 @@ def see_walls(crowd: People, i: int, ends: Floats, first: int, last: int, seen: 
     return on_right - on_left
 
 
-@loop
+@inner
 def see_people(
     crowd: People, i: int, everyone: People, near: Ints, hindered: Floats, seen: Sightings
 ) -> tuple[int, float, float, float]:
@@ -106,7 +106,7 @@ def see_people(
     return count, lean, urge * back_ahead, urge * back_left
 
 
-@loop
+@inner
 def _rank(x: float, y: float, along: float, across: float, distance: float, nearer: float) -> int:
     """How a neighbour at (x, y), heading (along, across) and `nearer` their exit, stands to me.
 
@@ -121,7 +121,7 @@ def _rank(x: float, y: float, along: float, across: float, distance: float, near
     return CROSSES if nearer > 0 else YIELDS
 
 
-@loop
+@inner
 def _dodge(left: float, width: float, gap: float) -> float:
     """Radians to lean left for someone oncoming who is this far to the left."""
     miss = (left + _KEEP_RIGHT) / (width + 2 * _KEEP_RIGHT)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Floats, Ints, inner, kernel, loop
 from evac.contact.constraints import WALL, Constraints
 from evac.contact.neighbours import Bodies, Cells, Scratch, bodies_near, make_scratch
 from evac.contact.space import Space, ends_of, segments_near, surface_reached, towards
@@ -59,7 +59,7 @@ def _search(
     return _fill(space, bodies, cells, leeway, slots, make_scratch(space, len(leeway)), found)
 
 
-@loop
+@inner
 def _fill(
     space: Space,
     bodies: Bodies,
@@ -116,7 +116,7 @@ def _measure(space: Space, bodies: Bodies, rows: Constraints, wall: Ints, dt: fl
         rows.normal[k, 0], rows.normal[k, 1], rows.gap[k] = scale * dx, scale * dy, gap
 
 
-@loop
+@inner
 def _to_wall(ends: Floats, w: int, x: float, y: float) -> tuple[float, float, float]:
     """A vector from a point towards a wall, and the distance."""
     dx, dy = towards(ends, w, x, y)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, loop
+from evac.compiled import Floats, Ints, inner, loop
 from evac.contact.candidates import Candidates, find_candidates, measure
 from evac.contact.constraints import WALL, Constraints
 from evac.contact.neighbours import Bodies, Cells
@@ -139,7 +139,7 @@ def _outrun(
     return beyond
 
 
-@loop
+@inner
 def _identity(id: Ints, rows: Constraints, wall: Ints, k: int) -> tuple[int, int]:
     first = id[rows.first[k]]
     if rows.second[k] == WALL:

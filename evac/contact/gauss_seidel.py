@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Floats, Ints, inner, kernel
 from evac.contact.constraints import WALL, Constraints
 
 _NEAR = 0.15  # m/s of slack below which a row with no force is swept as well
@@ -52,7 +52,7 @@ def iterate(
             forces[order[k]] = work.force[k]
 
 
-@loop
+@inner
 def _push(u: Floats, i: int, j: int, x: float, y: float) -> None:
     u[i, 0] -= x
     u[i, 1] -= y
@@ -61,7 +61,7 @@ def _push(u: Floats, i: int, j: int, x: float, y: float) -> None:
         u[j, 1] += y
 
 
-@loop
+@inner
 def _velocities(rows: Constraints, spontaneous: Floats, forces: Floats, u: Floats) -> None:
     """u = U + sum of f * G."""
     for i in range(len(spontaneous)):
@@ -73,7 +73,7 @@ def _velocities(rows: Constraints, spontaneous: Floats, forces: Floats, u: Float
             _push(u, rows.first[k], rows.second[k], x, y)
 
 
-@loop
+@inner
 def _check(
     rows: Constraints, forces: Floats, u: Floats, dt: float, near: Ints
 ) -> tuple[float, int]:
@@ -116,7 +116,7 @@ def _islands(rows: Constraints, near: Ints, n: int) -> tuple[Ints, Ints]:
     return order, start[: islands + 1]
 
 
-@loop
+@inner
 def _root(parent: Ints, i: int) -> int:
     while parent[i] != i:
         parent[i] = parent[parent[i]]
@@ -137,7 +137,7 @@ def _gather(rows: Constraints, forces: Floats, order: Ints, dt: float) -> _Work:
     return work
 
 
-@loop
+@inner
 def _solve_island(work: _Work, start: int, end: int, u: Floats, tolerance: float, most: int) -> int:
     """Sweep until no row is out by more than the tolerance. Returns the number of sweeps."""
     last = 0.0
@@ -152,7 +152,7 @@ def _solve_island(work: _Work, start: int, end: int, u: Floats, tolerance: float
     return most
 
 
-@loop
+@inner
 def _sweep(work: _Work, start: int, end: int, u: Floats, relaxation: float) -> tuple[float, float]:
     """f = max(0, f - relaxation s / |G|²), row by row. Returns max |min(f, s)| and |change|²."""
     worst, size = 0.0, 0.0
@@ -168,7 +168,7 @@ def _sweep(work: _Work, start: int, end: int, u: Floats, relaxation: float) -> t
     return worst, size
 
 
-@loop
+@inner
 def _carry_on(work: _Work, start: int, end: int, u: Floats, weight: float) -> None:
     """Go on along the last direction, and add the last sweep's change to it."""
     for k in range(start, end):

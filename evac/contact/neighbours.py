@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.compiled import Flags, Floats, Ints, inner, kernel
 from evac.contact.space import (
     REACH,
     Space,
@@ -78,7 +78,7 @@ def make_scratch(space: Space, bodies: int) -> Scratch:
     )
 
 
-@loop
+@inner
 def bodies_near(
     space: Space,
     cells: Cells,
@@ -104,7 +104,7 @@ def bodies_near(
     return count
 
 
-@loop
+@inner
 def _surfaces_near(
     space: Space, surface: int, x: float, y: float, reach: float, scratch: Scratch
 ) -> int:
@@ -125,7 +125,7 @@ def _surfaces_near(
     return count
 
 
-@loop
+@inner
 def walls_near(space: Space, bodies: Bodies, i: int, reach: float, found: Ints) -> int:
     """Put into `found` the walls, shut gates included, within reach of body i's centre."""
     x, y = bodies.position[i, 0], bodies.position[i, 1]
@@ -161,7 +161,7 @@ def visible_neighbours(
     return start, found[: start[-1]]
 
 
-@loop
+@inner
 def _see(
     space: Space,
     bodies: Bodies,
@@ -192,7 +192,7 @@ def _see(
     return count
 
 
-@loop
+@inner
 def _blocked(
     space: Space, walls: Ints, count: int, x: float, y: float, to_x: float, to_y: float
 ) -> bool:

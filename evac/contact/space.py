@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.compiled import Flags, Floats, Ints, inner, kernel
 
 REACH = 2.0
 """Metres past a seam within which walls are felt: more than any radius plus a step."""
@@ -123,12 +123,12 @@ def _cells_crossed(grid: Grid, ends: Floats, segment: Ints, surface: Ints) -> In
     return entries[:count]
 
 
-@loop
+@inner
 def ends_of(ends: Floats, k: int) -> tuple[float, float, float, float]:
     return ends[k, 0], ends[k, 1], ends[k, 2], ends[k, 3]
 
 
-@loop
+@inner
 def cell_at(grid: Grid, surface: int, x: float, y: float) -> tuple[int, int]:
     """Column and row. Points beyond the grid count as being in its outermost cells."""
     scale = 1 / grid.size
@@ -137,7 +137,7 @@ def cell_at(grid: Grid, surface: int, x: float, y: float) -> tuple[int, int]:
     return column, row
 
 
-@loop
+@inner
 def none_near(grid: Grid, clear: Ints, surface: int, x: float, y: float, reach: float) -> bool:
     """A quick test, given `Segments.clear`, that is true only if none is within reach."""
     column, row = cell_at(grid, surface, x, y)
@@ -145,7 +145,7 @@ def none_near(grid: Grid, clear: Ints, surface: int, x: float, y: float, reach: 
     return (rings - 1) * grid.size >= reach
 
 
-@loop
+@inner
 def cells_around(
     grid: Grid, surface: int, x: float, y: float, reach_x: float, reach_y: float
 ) -> tuple[range, int]:
@@ -157,7 +157,7 @@ def cells_around(
     return range(first + low * columns, first + high * columns + 1, columns), right - left + 1
 
 
-@loop
+@inner
 def towards(ends: Floats, k: int, x: float, y: float) -> tuple[float, float]:
     """The vector from a point to the nearest point of segment k."""
     x0, y0, x1, y1 = ends_of(ends, k)
@@ -167,7 +167,7 @@ def towards(ends: Floats, k: int, x: float, y: float) -> tuple[float, float]:
     return x0 - x + share * dx, y0 - y + share * dy
 
 
-@loop
+@inner
 def segments_near(
     grid: Grid, segments: Segments, surface: int, x: float, y: float, reach: float, found: Ints
 ) -> int:
@@ -187,7 +187,7 @@ def segments_near(
     return count
 
 
-@loop
+@inner
 def among(values: Ints, count: int, value: int) -> bool:
     """Whether a value is one of the first `count`."""
     index = 0
@@ -196,14 +196,14 @@ def among(values: Ints, count: int, value: int) -> bool:
     return index < count
 
 
-@loop
+@inner
 def left_of(ends: Floats, k: int, x: float, y: float) -> float:
     """Distance to the left of segment k's line, times the segment's length."""
     x0, y0, x1, y1 = ends_of(ends, k)
     return (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
 
 
-@loop
+@inner
 def crossing(ends: Floats, k: int, x: float, y: float, to_x: float, to_y: float) -> float:
     """The share of a move after which it crosses segment k, or -1 if it does not.
 
@@ -218,7 +218,7 @@ def crossing(ends: Floats, k: int, x: float, y: float, to_x: float, to_y: float)
     return share if 0 <= along <= (x1 - x0) ** 2 + (y1 - y0) ** 2 else -1.0
 
 
-@loop
+@inner
 def next_seam(
     space: Space, surface: int, x: float, y: float, to_x: float, to_y: float, after: float
 ) -> tuple[int, float]:
@@ -243,7 +243,7 @@ def next_seam(
     return beyond, earliest
 
 
-@loop
+@inner
 def surface_reached(
     space: Space, surface: int, x: float, y: float, to_x: float, to_y: float
 ) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Floats, Ints, inner, kernel, loop
 from evac.navigation.steering import (
     Atlas,
     Walkers,
@@ -35,19 +35,19 @@ class Costs(NamedTuple):
     least_share: float
 
 
-@loop
+@inner
 def _ring(distance: float) -> float:
     return min(3 * math.sqrt(distance), RINGS - 1e-9)
 
 
-@loop
+@inner
 def _people_ahead(ahead: Floats, queue: int, distance: float) -> float:
     ring = _ring(distance)
     k = int(ring)
     return ahead[queue, k] + (ring - k) * (ahead[queue, k + 1] - ahead[queue, k])
 
 
-@loop
+@inner
 def _cost_to(costs: Costs, leg: int, distance: float, queue_within: float) -> float:
     """The walk to a leg, or the wait behind those within this many metres of it if longer."""
     waiting = costs.headway[leg] * _people_ahead(costs.ahead, costs.queue[leg], queue_within)
@@ -64,7 +64,7 @@ def link_costs(costs: Costs, leg: Ints, length: Floats) -> Floats:
     return cost
 
 
-@loop
+@inner
 def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> float:
     distance = distance_to(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])
     if distance == np.inf:
@@ -72,7 +72,7 @@ def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> flo
     return _cost_to(costs, leg, distance, distance) + costs.beyond[leg]
 
 
-@loop
+@inner
 def _best_leg(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int, float]:
     best, least = -1, np.inf
     legs = range(atlas.first_leg[walkers.zone[i]], atlas.first_leg[walkers.zone[i] + 1])
@@ -122,7 +122,7 @@ def count_queues(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, moving:
             costs.ahead[costs.queue[leg], int(_ring(distance)) + 1] += moving[i]
 
 
-@loop
+@inner
 def _gain(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int, float]:
     """The best leg, and by how much it is better than enough to change to."""
     best, least = _best_leg(atlas, costs, walkers, i)
@@ -161,7 +161,7 @@ def change_legs(atlas: Atlas, costs: Costs, walkers: Walkers, order: Ints, movin
             follow_field(atlas, walkers, i)
 
 
-@loop
+@inner
 def _join_queue(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, weight: float) -> None:
     leg = walkers.leg[i]
     distance = distance_to(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evac.compiled import Floats, Ints, kernel, loop
+from evac.compiled import Floats, Ints, inner, kernel, loop
 from evac.navigation.streamlines import potential_flow
 
 UNIT = 127
@@ -66,7 +66,7 @@ def _downhill(distance: Floats) -> Ints:
     return direction
 
 
-@loop
+@inner
 def _past_the_step(
     distance: Floats, row: int, column: int, x: float, y: float
 ) -> tuple[float, float]:
@@ -85,7 +85,7 @@ def _past_the_step(
     return (x, y) if (r, c) == (row, column) else (float(c - column), float(r - row))
 
 
-@loop
+@inner
 def _descent(before: float, here: float, after: float) -> float:
     """Minus the slope along one axis. On a ridge or by a wall, only the lower side counts."""
     on_ridge = before < here and after < here
@@ -114,7 +114,7 @@ def _measure_across(width: Floats, distance: Floats, direction: Ints, up: int, r
                         width[r, c] = length * step
 
 
-@loop
+@inner
 def _is_free(distance: Floats, row: int, column: int) -> bool:
     rows, columns = distance.shape
     return 0 <= row < rows and 0 <= column < columns and distance[row, column] < np.inf
@@ -139,7 +139,7 @@ def _carry_bends(
                     waiting += 1
 
 
-@loop
+@inner
 def _carry_bend(
     direction: Ints, distance: Floats, bend: Floats, decay: float, row: int, column: int
 ) -> tuple[int, int]:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from evac.building.plan import as_lines
-from evac.compiled import Flags, Floats, loop
+from evac.compiled import Flags, Floats, inner, loop
 from evac.contact.space import ends_of, towards
 from evac.navigation.patch import Patch, Window
 
@@ -115,7 +115,7 @@ def _mark_near(near: Flags, segments: Floats, distance: float, round_ends: bool)
                     near[row, column] = True
 
 
-@loop
+@inner
 def _span(one: float, other: float, margin: float, limit: int) -> range:
     low, high = math.ceil(min(one, other) - margin), math.floor(max(one, other) + margin)
     return range(max(low, 0), min(high + 1, limit))

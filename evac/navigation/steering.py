@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints, kernel, loop, prefetch
+from evac.compiled import Flags, Floats, Ints, inner, kernel, prefetch
 from evac.contact.space import ends_of, left_of, towards
 from evac.navigation.directions import BEND_UNIT, UNIT
 
@@ -52,7 +52,7 @@ class Walkers(NamedTuple):
     looked: Floats  # the position at which the route was last read from the fields
 
 
-@loop
+@inner
 def _node(sheets: Sheets, k: int, row: int, column: int) -> int:
     """The index of a node in the flat array, or -1 if sheet k does not have it."""
     row -= sheets.window[k, 0]
@@ -62,7 +62,7 @@ def _node(sheets: Sheets, k: int, row: int, column: int) -> int:
     return -1
 
 
-@loop
+@inner
 def _zone_at(atlas: Atlas, surface: int, x: float, y: float) -> int:
     node = _node(atlas.surfaces, surface, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
     if node < 0 or atlas.label[node] < 0:
@@ -70,7 +70,7 @@ def _zone_at(atlas: Atlas, surface: int, x: float, y: float) -> int:
     return atlas.first_zone[surface] + atlas.label[node]
 
 
-@loop
+@inner
 def zone_of(atlas: Atlas, walkers: Walkers, i: int) -> int:
     """A person's zone. To someone with a route, a pocket that they were pushed into is none."""
     zone = _zone_at(atlas, walkers.surface[i], walkers.position[i, 0], walkers.position[i, 1])
@@ -86,14 +86,14 @@ def off_the_nodes(atlas: Atlas, walkers: Walkers, map: int) -> Flags:
     return lost
 
 
-@loop
+@inner
 def distance_to(atlas: Atlas, leg: int, x: float, y: float) -> float:
     """Metres to a leg's threshold from the node nearest to a point; inf if there is none."""
     node = _node(atlas.legs, leg, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
     return np.inf if node < 0 else max(atlas.distance[node] + atlas.offset[leg], 0.0)
 
 
-@loop
+@inner
 def prefetch_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
     """Ask early for the nodes that `zone_of` and `follow_field` will read."""
     u, v = walkers.position[i, 0] / atlas.cell, walkers.position[i, 1] / atlas.cell
@@ -104,13 +104,13 @@ def prefetch_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
         prefetch(atlas.direction, node)
 
 
-@loop
+@inner
 def prefetch_distance(atlas: Atlas, leg: int, x: float, y: float) -> None:
     node = _node(atlas.legs, leg, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
     prefetch(atlas.distance, node)
 
 
-@loop
+@inner
 def follow_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
     """Set a person's direction and distance from their leg. Off the nodes, they keep the last."""
     leg, x, y = walkers.leg[i], walkers.position[i, 0], walkers.position[i, 1]
@@ -141,7 +141,7 @@ def follow_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
         walkers.direction[i, 0], walkers.direction[i, 1] = sum_x / length, sum_y / length
 
 
-@loop
+@inner
 def _cross_exit(atlas: Atlas, walkers: Walkers, i: int) -> bool:
     """Right by an exit the field is a valley along the line, so head straight over it."""
     leg, x, y = walkers.leg[i], walkers.position[i, 0], walkers.position[i, 1]

@@ -7,7 +7,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.plan import boundary_segments
-from evac.compiled import Flags, Floats, Ints, loop
+from evac.compiled import Flags, Floats, Ints, inner
 
 _OFF_ROUND = 0.0001234  # metres: keeps the cells' centres off walls drawn at round coordinates
 
@@ -64,7 +64,7 @@ def _scan(edges: Floats, rows: int, columns: int) -> tuple[Flags, Flags, Floats]
     return (walls.cumsum(axis=1) - walls) % 2 == 1, clear, breadth
 
 
-@loop
+@inner
 def cell_at(grid: Grid, x: float, y: float) -> int:
     """The flat index of the nearest walkable one of the four cells round a point, or -1."""
     u, v = (x - grid.x[0]) / grid.size, (y - grid.y[0]) / grid.size
@@ -79,7 +79,7 @@ def cell_at(grid: Grid, x: float, y: float) -> int:
     return best
 
 
-@loop
+@inner
 def share_of(grid: Grid, cell: int, x: float, y: float, corner: int) -> tuple[int, float]:
     """One of the four cells round a point, and its bilinear share. `cell` is the nearest.
 
@@ -105,7 +105,7 @@ def scratch_for(grid: Grid, reach: float) -> Scratch:
     return Scratch(np.zeros((side, side), bool), np.empty(4 * side * side, np.int64))
 
 
-@loop
+@inner
 def cells_within(grid: Grid, cell: int, reach: float, scratch: Scratch) -> int:
     """Find the cells within `reach` metres and not behind a wall, and return how many there are.
 

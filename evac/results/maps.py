@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac.building.surface import Surface
-from evac.compiled import Flags, Floats, Ints, loop
+from evac.compiled import Flags, Floats, Ints, inner, loop
 from evac.results.grid import Grid, Scratch, cell_at, cells_within, grid_over, scratch_for, share_of
 from evac.results.passages import is_queueing
 from evac.results.stored import StoredRun
@@ -183,7 +183,7 @@ def _add(
             occupied = 0
 
 
-@loop
+@inner
 def _spread(grid: Grid, here: _Counts, occupied: int, near: _Counts, scratch: Scratch) -> int:
     """Empty each cell of `here` into all those of `near` within reach; return how many that is."""
     reached = 0
@@ -195,7 +195,7 @@ def _spread(grid: Grid, here: _Counts, occupied: int, near: _Counts, scratch: Sc
     return reached
 
 
-@loop
+@inner
 def _close_window(
     grid: Grid, near: _Counts, reached: int, frames: int, scratch: Scratch, totals: _Totals
 ) -> None:
@@ -213,7 +213,7 @@ def _close_window(
         near.rows[cell], near.queueing[cell] = 0, False
 
 
-@loop
+@inner
 def _count(counts: _Counts, listed: int, cell: int, rows: float, queueing: bool) -> int:
     """Add rows to a cell, and return the new length of the list."""
     if counts.rows[cell] == 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints, kernel, loop
+from evac.compiled import Flags, Floats, Ints, inner, kernel
 from evac.contact.neighbours import grown
 from evac.contact.space import Space, among, crossing, ends_of, left_of, next_seam, segments_near
 from evac.threads import in_parts, part_of
@@ -85,7 +85,7 @@ def _move(
     return log[:size].reshape(-1, 5)
 
 
-@loop
+@inner
 def _walk(
     space: Space,
     surface: int,
@@ -115,7 +115,7 @@ def _walk(
         surface = beyond
 
 
-@loop
+@inner
 def _walk_on(
     space: Space, exits: Exits, movers: Movers, i: int, exit: int, side: int, since: float
 ) -> None:
