@@ -96,14 +96,15 @@ def _one_process_at_a_time(compile: Callable[..., Any], home: str) -> Callable[.
     def locked(*arguments: Any) -> Any:
         with global_compiler_lock, ExitStack() as stack:
             with suppress(OSError):  # numba then finds another folder, or does without
-                stack.enter_context(_lock_in(home))
+                stack.enter_context(_lock_in(home, os.getpid()))
             return compile(*arguments)
 
     return locked
 
 
 @functools.cache
-def _lock_in(home: str) -> filelock.BaseFileLock:
+def _lock_in(home: str, process: int) -> filelock.BaseFileLock:
+    """One for each process, as a lock cannot be used after a fork."""
     return filelock.FileLock(Path(home, "compiling.lock"))
 
 
