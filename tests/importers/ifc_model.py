@@ -39,7 +39,7 @@ class Builder:
         api.aggregate.assign_object(file, [self.building], project)
         self.scale, self.shapes = 1000 if prefix else 1, ShapeBuilder(file)
         cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-        self.site = np.eye(4)
+        self.prisms, self.site = {}, np.eye(4)
         self.site[:2, :2], self.site[:3, 3] = [[cos, -sin], [sin, cos]], origin
 
     def storey(self, name, z):
@@ -61,7 +61,9 @@ class Builder:
             profile = self.shapes.profile(outer, inner_curves=holes)
             position = 0.0, 0.0, float(bottom * self.scale)
             solids.append(self.shapes.extrude(profile, (top - bottom) * self.scale, position))
-        return self.shaped(kind, name, solids)
+        element = self.shaped(kind, name, solids)
+        self.prisms[element] = self.z, prisms
+        return element
 
     def shaped(self, kind, name, solids):
         element = self.place(kind, name, self.z)
@@ -72,6 +74,13 @@ class Builder:
         elif kind != "IfcOpeningElement":
             api.spatial.assign_container(self.file, [element], self.level)
         return element
+
+    def split(self, whole, kind, cut):
+        """Leave these elements no shape of their own, but the parts that `cut` makes of each."""
+        for element in self.file.by_type(whole):
+            element.Representation, (self.z, prisms) = None, self.prisms[element]
+            parts = [self.add(kind, "Part", part) for prism in prisms for part in cut(*prism)]
+            api.aggregate.assign_object(self.file, parts, element)
 
     def ring(self, ring):
         corners = (self.scale * np.array(ring.coords[:-1])).tolist()

@@ -2,6 +2,7 @@ import json
 import zipfile
 
 import pytest
+import shapely
 
 import evac
 from tests.importers import ifc_model
@@ -35,6 +36,47 @@ def test_a_model_is_read_as_it_was_built_and_empties(cli, options):
     assert ("Büro" in upper["rooms"]) == options.get("spaces", True)
     result = evac.simulate(evac.load("a.ifc", people=30))
     assert result.evacuated == 30 and set(result.table["floor"]) == {"Ground", "Upper"}
+
+
+def skins(area, bottom, top):
+    core = area.buffer(-0.03, join_style="mitre")
+    return [(part, bottom, top) for part in shapely.get_parts([core, area - core])]
+
+
+def layers(area, bottom, top):
+    return [(area.buffer(0.01), bottom, top - 0.15), (area, top - 0.15, top)]
+
+
+@pytest.mark.parametrize("spaces", [True, False])
+@pytest.mark.parametrize(
+    "parts",
+    [
+        ("IfcWall", "IfcBuildingElementPart", skins),
+        ("IfcColumn", "IfcBuildingElementPart", skins),
+        ("IfcSlab", "IfcBuildingElementPart", layers),
+        ("IfcStair", "IfcMember", lambda *tread: [tread]),
+        ("IfcStair", "IfcPlate", lambda *tread: [tread]),
+    ],
+)
+def test_elements_made_of_parts_read_as_whole_ones(cli, parts, spaces):
+    def read(model):
+        model.file.write("a.ifc")
+        report = json.loads(cli("check", "a.ifc", "--json")[1])
+        sizes = [floor[key] for floor in report["floors"] for key in ("area", "elevation")]
+        ways = [way for floor in report["floors"] for way in floor["doors"] + floor["exits"]]
+        return sizes + [way["width"] for way in ways + report["stairs"]]
+
+    model = annex(spaces=spaces)
+    whole = read(model)
+    model.split(*parts)
+    assert read(model) == pytest.approx(whole, abs=0.1)
+
+
+def test_a_wall_with_no_shape_is_named(tmp_path):
+    model = annex()
+    next(w for w in model.file.by_type("IfcWall") if w.Name == "Partition").Representation = None
+    model.file.write(tmp_path / "a.ifc")
+    assert "'Partition'" in "\n".join(map(str, evac.load(tmp_path / "a.ifc", people=5).notices))
 
 
 def test_a_ramp_joins_split_levels(tmp_path):

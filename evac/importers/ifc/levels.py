@@ -8,8 +8,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac.importers.geometry import closed, distinct, filled, opened, polygons, union
-from evac.importers.ifc.mesh import footprint, hull, section, top_faces
-from evac.importers.ifc.model import Model, label, whole
+from evac.importers.ifc.mesh import Patch, footprint, hull, section, top_faces, uncovered
+from evac.importers.ifc.model import Model, is_climbed, label, whole
 from evac.importers.ifc.openings import Opening
 
 STEP = 0.3
@@ -49,12 +49,12 @@ def find_levels(model: Model, openings: list[Opening], notes: list[str]) -> list
         else:
             spaces.append((float(mesh[..., 2].min()), name, footprint(mesh)))
     slabs = [
-        patch
+        Patch(z, part)
         for slab, mesh in model.meshed("IfcSlab")
-        if slab.PredefinedType != "ROOF" and whole(slab).is_a() not in ("IfcRoof", "IfcStair")
-        if not whole(slab).is_a("IfcRamp")
-        for patch in top_faces(mesh)
-        if patch.area.area > 0.2
+        if slab.PredefinedType != "ROOF" and not whole(slab).is_a("IfcRoof")
+        if not is_climbed(slab)
+        for z, area in uncovered(top_faces(mesh))
+        for part in polygons(area, 0.2)
     ]
 
     levels: list[Level] = []
@@ -113,6 +113,8 @@ def _find_walls(level: Level, model: Model, openings: list[Opening]) -> None:
     tall: list[BaseGeometry] = []
     low: list[BaseGeometry] = []
     for element, mesh in model.meshed("IfcWall", "IfcColumn", "IfcCurtainWall", "IfcPlate"):
+        if element.is_a("IfcPlate") and is_climbed(element):
+            continue
         bottom, top = mesh[..., 2].min(), mesh[..., 2].max()
         if element.is_a("IfcPlate") and top > cut and bottom < level.z + _HEADROOM:
             # Panes stand between mullions, which are many and are not meshed.

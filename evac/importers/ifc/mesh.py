@@ -10,10 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.plan import as_lines
 from evac.compiled import Floats
-from evac.importers.geometry import closed, polygons
+from evac.importers.geometry import closed, opened, polygons, union
 
 _LEVEL = 0.9999  # the least upward share of the normal of a face that is level
 _SAME_HEIGHT = 0.008  # metres
+_BUILD_UP = 0.5  # metres of finish and screed, at most
 
 
 class Patch(NamedTuple):
@@ -40,6 +41,13 @@ def top_faces(mesh: Floats) -> list[Patch]:
     return [
         Patch(float(faces[-1, 0, 2]), part) for faces in heights for part in polygons(_union(faces))
     ]
+
+
+def uncovered(faces: list[Patch]) -> Iterator[tuple[float, BaseGeometry]]:
+    """The height of each face, and as much of it as does not lie under a layer above."""
+    for z, area in faces:
+        over = [f.area for f in faces if 0 < f.z - z < _BUILD_UP and f.area.intersects(area)]
+        yield z, opened(area.difference(union(over)), 0.02)
 
 
 def slopes(mesh: Floats) -> Iterator[tuple[Polygon, Floats]]:
@@ -70,7 +78,8 @@ def section(mesh: Floats, z: float) -> BaseGeometry:
     faces = polygons(shapely.polygonize([lines]))
     # The layers of one wall adjoin. Only what lies within a ring and is roomy is a hollow.
     rings = shapely.union_all([Polygon(ring) for face in faces for ring in face.interiors])
-    solid = shapely.union_all([f for f in faces if not (f.area > 1 and rings.covers(f))])
+    hollow = [f.area > 1 and rings.covers(f) and not f.buffer(-0.3).is_empty for f in faces]
+    solid = shapely.union_all([f for f, empty in zip(faces, hollow, strict=True) if not empty])
     loose = lines.difference(solid.buffer(0.001))
     return solid.union(loose.buffer(0.005, cap_style="flat")).simplify(1e-4)
 

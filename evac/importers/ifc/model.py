@@ -22,10 +22,12 @@ MAX_BYTES = 1_000_000_000
 """The largest model, once unzipped."""
 
 _SCHEMAS = ("IFC2X3", "IFC4")  # and every later IFC4X
-_MESHED = (
-    *("IfcSpace", "IfcSlab", "IfcWall", "IfcColumn", "IfcCurtainWall", "IfcPlate"),
-    *("IfcStair", "IfcStairFlight", "IfcRamp", "IfcRampFlight", "IfcOpeningElement"),
+_ASSEMBLED = (
+    *("IfcSlab", "IfcWall", "IfcColumn"),
+    *("IfcStair", "IfcStairFlight", "IfcRamp", "IfcRampFlight"),
 )
+_MESHED = (*_ASSEMBLED, "IfcSpace", "IfcCurtainWall", "IfcPlate", "IfcOpeningElement")
+_NOT_BODY = ("IfcRailing", "IfcDoor", "IfcWindow")
 
 
 class Storey(NamedTuple):
@@ -44,6 +46,9 @@ class Model:
         self.wanted = [e for e in self.all(*_MESHED) if e.Representation]
         self.wanted += [e for e in self.all("IfcDoor", "IfcWindow") if _stands_alone(e)]
         self._mesh_all(self.wanted)
+        self._assemble([e for e in self.all(*_ASSEMBLED) if e.id() not in self._meshes])
+        solid = self.all("IfcSlab", "IfcWall", "IfcColumn")
+        self.wanted += [e for e in solid if not e.Representation and not e.IsDecomposedBy]
 
     def all(self, *kinds: str) -> list[Any]:
         return [element for kind in kinds for element in self.file.by_type(kind)]
@@ -91,6 +96,16 @@ class Model:
                     continue  # the reader lists whatever has no mesh
                 self._keep(element.id(), shape.geometry)
 
+    def _assemble(self, elements: list[Any]) -> None:
+        """Give these the shape of their parts, such as a wall's layers or a stair's treads."""
+        parts = {element: _plain_parts(element) for element in elements}
+        every = [part for some in parts.values() for part in some]
+        self._mesh_all([part for part in every if part.id() not in self._meshes])
+        for element, some in parts.items():
+            meshes = [self._meshes[part.id()] for part in some if part.id() in self._meshes]
+            if meshes:
+                self._meshes[element.id()] = np.concatenate(meshes)
+
     def _keep(self, id: int, geometry: Any) -> None:
         if len(geometry.faces):
             vertices = np.reshape(geometry.verts, (-1, 3))
@@ -108,6 +123,20 @@ def whole(element: Any) -> Any:
     """The stair, ramp, roof or curtain wall that an element is a part of, or else itself."""
     parent = get_aggregate(element)
     return whole(parent) if parent and parent.is_a("IfcElement") else element
+
+
+def is_climbed(element: Any) -> bool:
+    """Whether it is a stair or a ramp, or a part of one."""
+    return bool(whole(element).is_a().startswith(("IfcStair", "IfcRamp")))
+
+
+def _plain_parts(element: Any) -> list[Any]:
+    """Those with a shape, at any depth, that are not read in their own right."""
+    parts = [part for relation in element.IsDecomposedBy for part in relation.RelatedObjects]
+    if any(part.is_a().endswith("Flight") for part in parts):
+        return []  # the rest only carries the flights
+    plain = [part for part in parts if not any(map(part.is_a, (*_ASSEMBLED, *_NOT_BODY)))]
+    return [found for p in plain for found in ([p] if p.Representation else _plain_parts(p))]
 
 
 def _stands_alone(filling: Any) -> bool:

@@ -15,8 +15,8 @@ from evac.compiled import Floats
 from evac.importers.flights import GAP, Climb, Slope, climb, joined, opposite, riser_between
 from evac.importers.geometry import depth_to, distinct, opened, polygons, union
 from evac.importers.ifc.levels import STEP, Level, level_at
-from evac.importers.ifc.mesh import Patch, slopes, top_faces
-from evac.importers.ifc.model import Model, label, whole
+from evac.importers.ifc.mesh import Patch, slopes, top_faces, uncovered
+from evac.importers.ifc.model import Model, is_climbed, label, whole
 from evac.importers.pruning import unread_stair
 
 _RISERS = 0.05, 0.33  # metres
@@ -43,9 +43,9 @@ def find_links(
     """For each stair or ramp, its parts. Levels gain the bits of floor that join them to it."""
     meshes: dict[Any, list[Floats]] = defaultdict(list)
     for element in model.all("IfcStair", "IfcStairFlight", "IfcRamp", "IfcRampFlight", "IfcSlab"):
-        owner, mesh = whole(element), model.mesh(element)
-        if owner.is_a().startswith(("IfcStair", "IfcRamp")):
-            meshes[owner] += [] if mesh is None else [mesh]
+        if is_climbed(element):
+            mesh = model.mesh(element)
+            meshes[whole(element)] += [] if mesh is None else [mesh]
     names = set[str]()
     for element, parts in _with_loose_flights_joined(meshes, levels).items():
         name = distinct(label(element), names)
@@ -89,9 +89,8 @@ def _treads(mesh: Floats) -> list[Patch]:
     """The faces that can be stood on: not rails, nor what lies under a tread's finish."""
     faces = [face for face in top_faces(mesh) if not face.area.buffer(-0.04).is_empty]
     treads = []
-    for z, area in faces:
-        cover = union(f.area for f in faces if 0 < f.z - z < 0.5 and f.area.intersects(area))
-        for part in polygons(opened(area.difference(cover), 0.02), 0.03):
+    for z, area in uncovered(faces):
+        for part in polygons(area, 0.03):
             if part.length > 1.1 and not part.buffer(-0.045).is_empty:
                 treads.append(Patch(z, part))
     return treads
