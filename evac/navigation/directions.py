@@ -70,8 +70,11 @@ def _downhill(distance: Floats) -> Ints:
 def _past_the_step(
     distance: Floats, row: int, column: int, x: float, y: float
 ) -> tuple[float, float]:
-    """Along a slanting wall the nodes form steps, whose slope (x, y) says little. Look further."""
-    r, c = row, column
+    """Along a slanting wall the nodes form steps, whose slope (x, y) says little. Look further.
+
+    Stop before a turn of a right angle, round which a straight line would cut through the wall.
+    """
+    r, c, first = row, column, (0, 0)
     for _ in range(4):
         best, steepest = (0, 0), 0.0
         for up in range(-1, 2):
@@ -81,6 +84,10 @@ def _past_the_step(
                     slope = drop * (0.7071 if up and right else 1.0)
                     if slope > steepest:
                         best, steepest = (up, right), slope
+        if first == (0, 0):
+            first = best
+        if first[0] * best[0] + first[1] * best[1] <= 0:
+            break
         r, c = r + best[0], c + best[1]
     return (x, y) if (r, c) == (row, column) else (float(c - column), float(r - row))
 
