@@ -6,6 +6,7 @@ runs that range of seeds (500 by default) with both behaviours, and exits 1 if a
 """
 
 import sys
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -70,14 +71,31 @@ def building(seed):
     return evac.Scenario(name=f"seed {seed}", floors=floors, stairs=stairs, people=people)
 
 
+def narrow_spiral(seed):
+    """The likeliest place for a deadlock: two can enter abreast, but may not pass each other."""
+    rng = np.random.default_rng(seed)
+    turns = np.radians(np.linspace(0, rng.uniform(180, 270), 13) + rng.uniform(0, 360))
+    rim = 0.15 + rng.choice([0.8, rng.uniform(0.8, 0.95)])
+    stair = _spiral(turns, rim, (3, 3), lambda *ends: LineString(ends))
+    plan = {"walkable": [shapely.box(0, 0, 8, 6)]}
+    floors = [{"name": str(k), "elevation": 3 * k} | plan for k in range(3)]
+    floors[0]["exits"] = [{"name": "out", "line": LineString([(8, 2), (8, 3.5)])}]
+    people = {"floor": ["1", "2"], "count": 30, "radius": {"uniform": [0.16, 0.26]}}
+    people["profile"] = rng.choice(["adult", "rimea-standard", "imo-passengers"])
+    stairs = [{"floors": ["0", "1", "2"]} | stair]
+    return evac.Scenario(name=f"seed {seed}", floors=floors, stairs=stairs, people=[people])
+
+
+def _spiral(turns, rim, centre, line):
+    edges = [line(*(centre + np.outer([0.15, rim], [np.cos(a), np.sin(a)]))) for a in turns]
+    return {"flights": [{"bottom": low, "top": high} for low, high in pairwise(edges)]}
+
+
 def _stair(rng, x, y, line, placed):
     width, kind = rng.choice([0.8, rng.uniform(0.8, 1.6)]), rng.random()
     if kind < 0.2:  # a spiral
         turns = np.radians(np.linspace(0, rng.uniform(180, 270), 13))
-        rim = min(width + 0.15, 1.2)
-        centre = np.array([x + 2.1, y + 1.3])
-        edges = [line(*(centre + np.outer([0.15, rim], [np.cos(a), np.sin(a)]))) for a in turns]
-        return {"flights": [{"bottom": edges[k], "top": edges[k + 1]} for k in range(12)]}
+        return _spiral(turns, min(width + 0.15, 1.2), (x + 2.1, y + 1.3), line)
 
     def across(left, at):
         return line((left, at), (left + width, at))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac.behaviours.deadlock import FORGET, defers, precedence, retreats, way_back, wedges
 from evac.behaviours.surroundings import People, Sightings, see_people, see_walls
 from evac.compiled import Floats, Ints, inner, kernel, loop
 
@@ -13,9 +14,7 @@ _COS, _SIN = np.cos(_TURNS), np.sin(_TURNS)
 _WIDEST = 1.3  # radians by which people swing wide of a bend, at most
 _RELUCTANCE = 0.04  # share of the speed that a turn of one radian must gain
 _WALL_TIME = 0.5  # seconds: a turn is worth only the speed that keeps a wall this far off
-_FORGET = 0.07  # share of `hindered` that each decision renews
 _LONE_SHYNESS = 0.4  # share of the shyness of walls that is left with nobody in the way
-_RETREAT = 5  # decisions for which someone who is wedged steps back
 _SQUEEZE = 0.3  # share of the free speed at which people press past those who yield
 
 
@@ -50,7 +49,9 @@ class Choices(NamedTuple):
     pace: Floats  # m/s; inf when nothing holds them back
     heading: Floats  # (ids, 2) unit vector: ahead, left
     hindered: Floats  # the share of their speed lost in the last few seconds
-    blocked: Floats  # the share of that time spent wedged; below 0, decisions left in retreat
+    blocked: Floats  # the share of that time spent wedged; see `retreats`
+    futile: Floats  # how long they have tried to move and got nowhere; see `defers`
+    lent: Floats  # metres by which they count as nearer the exit, when it comes to who goes first
 
 
 @kernel
@@ -86,13 +87,13 @@ def decide(
         if free == 0:
             continue
         near = around.other[around.start[i] : around.start[i + 1]]
-        if _retreats(choices, me, around, i, _wedges(crowd, i, everyone, near, around.blocked)):
-            aside = 0.8 * math.sin(around.time + me)
-            choices.heading[me, 0], choices.heading[me, 1] = -math.cos(aside), math.sin(aside)
-            choices.pace[me] = free / 2
-            continue
         first, last = around.wall_start[i], around.wall_start[i + 1]
         shy = manner.shyness * see_walls(crowd, i, around.wall, first, last, walls)
+        if _backs_out(crowd, i, everyone, near, around, choices):
+            back = way_back(crowd, i, everyone, near, walls, last - first, around.time)
+            choices.heading[me, 0], choices.heading[me, 1] = back
+            choices.pace[me] = free / 2
+            continue
         count, lean, back_ahead, back_left = see_people(crowd, i, everyone, near, hindered, people)
         # In a crowd, people swing wide of a bend and so use its whole width.
         crowding = hindered[me]
@@ -107,7 +108,7 @@ def decide(
         choices.turn[me] = turn = (choices.turn[me] + best) / 2
         ahead, left = math.cos(turn), math.sin(turn)
         pace = _pace(manner, people, count, ahead, left, top, squeeze)
-        choices.hindered[me] += _FORGET * (1 - pace / free - hindered[me])
+        choices.hindered[me] += FORGET * (1 - pace / free - hindered[me])
         if back_ahead != 0 or back_left != 0:
             ahead, left = pace * ahead + free * back_ahead, pace * left + free * back_left
             pace = math.sqrt(ahead * ahead + left * left) + 1e-12
@@ -117,30 +118,17 @@ def decide(
 
 
 @inner
-def _wedges(crowd: People, i: int, everyone: People, near: Ints, blocked: Floats) -> bool:
-    """Whether this person touches someone ahead who is wedged, or is backing out."""
-    wedging = False
-    for k in range(len(near)):
-        j = near[k]
-        if not 0 <= blocked[everyone.id[j]] < 0.35 and everyone.distance[j] < crowd.distance[i]:
-            dx = everyone.position[j, 0] - crowd.position[i, 0]
-            dy = everyone.position[j, 1] - crowd.position[i, 1]
-            wedging |= math.hypot(dx, dy) < crowd.radius[i] + everyone.radius[j] + 0.01
-    return wedging
-
-
-@inner
-def _retreats(choices: Choices, me: int, around: Surroundings, i: int, wedging: bool) -> bool:
-    """Whether to step back out of a wedge. Patience varies, so that one of a pair goes first."""
-    if choices.blocked[me] < 0:
-        choices.blocked[me] += 1
-        return True
-    speed = abs(around.last_velocity[i, 0]) + abs(around.last_velocity[i, 1])
-    wedged = speed < min(0.06, choices.pace[me] / 4) and choices.pace[me] > 0.09
-    choices.blocked[me] += _FORGET * (wedged - choices.blocked[me])
-    if wedging or choices.blocked[me] > 0.6 + 0.2 * math.sin(0.3 * around.time + me):
-        choices.blocked[me] = -_RETREAT
-    return False
+def _backs_out(
+    crowd: People, i: int, everyone: People, near: Ints, around: Surroundings, choices: Choices
+) -> bool:
+    """Update this person's rank. Returns whether they step back."""
+    me, vx, vy = crowd.id[i], around.last_velocity[i, 0], around.last_velocity[i, 1]
+    pace, way = choices.pace[me], vx * crowd.direction[i, 0] + vy * crowd.direction[i, 1]
+    if not defers(choices.futile, choices.lent, me, pace, way, around.time):
+        more = precedence(crowd, i, everyone, near, around.hindered)
+        choices.lent[me] = max(0.0, choices.lent[me] + more)
+    wedging = wedges(crowd, i, everyone, near, around.blocked)
+    return retreats(choices.blocked, me, pace, abs(vx) + abs(vy), wedging, around.time)
 
 
 @inner

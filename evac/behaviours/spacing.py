@@ -41,13 +41,11 @@ class Orderly(Behaviour):
         heading = crowd.memory("orderly heading", (1.0, 0.0))
         now = (crowd.time + 1e-6) / DECISION
         if math.floor(now) > math.floor(now - crowd.dt / DECISION):
-            names = "orderly turn", "orderly hindered", "orderly blocked"
-            turn, hindered, blocked = map(crowd.memory, names)
-            self._decide(crowd, Choices(turn, pace, heading, hindered, blocked))
+            self._decide(crowd, Choices(*(crowd.memory(f"orderly {n}") for n in Choices._fields)))
         return follow(crowd.id, crowd.route_direction, crowd.free_speed, pace, heading)
 
     def _decide(self, crowd: Crowd, choices: Choices) -> None:
-        mine, everyone = _people(crowd), _people(crowd.everyone)
+        mine, everyone = _people(crowd, choices.lent), _people(crowd.everyone, choices.lent)
         top = np.minimum(mine.free_speed, choices.pace[mine.id] + self.acceleration * DECISION)
         reach = mine.radius + (everyone.radius.max() + self.standing_gap) + self.time_gap * top
         near = crowd.neighbours((top > 0) * reach)
@@ -87,14 +85,14 @@ class Hurried(Orderly):
     acceleration: Acceleration = 4.0
 
 
-def _people(crowd: Crowd) -> People:
+def _people(crowd: Crowd, lent: Floats) -> People:
     return People(
         crowd.id,
         crowd.position,
         crowd.radius,
         crowd.free_speed,
         crowd.route_direction,
-        crowd.route_distance,
+        crowd.route_distance - lent[crowd.id],
     )
 
 

@@ -12,6 +12,9 @@ from evac.contact.space import towards
 WALL_REACH = 0.25
 """The gap in metres within which a wall is noticed."""
 
+SAME_WAY = 0.5
+"""The cosine between two people's routes above which whoever is in front goes first."""
+
 _ELBOW_ROOM = 0.3  # the gap in metres within which people edge apart
 _ELBOW = 0.3  # radians of leaning away from someone who touches
 _DODGE = 0.6  # radians of leaning out of the path of someone oncoming
@@ -110,11 +113,11 @@ def see_people(
 def _rank(x: float, y: float, along: float, across: float, distance: float, nearer: float) -> int:
     """How a neighbour at (x, y), heading (along, across) and `nearer` their exit, stands to me.
 
-    Whoever is nearer their exit goes first. That is one order for everyone, so no ring of people
-    can wait for each other. Among those going the same way it is plainly whoever is in front.
+    Whoever is nearer their exit goes first, which is one order for everyone. Among those going the
+    same way it is plainly whoever is in front; `precedence` keeps the two orders in line.
     """
     lead = (x * (1 + along) + y * across) / 2  # what `nearer` would be on one route
-    if along > 0.5:
+    if along > SAME_WAY:
         return LEADS if lead > 0 else BEHIND
     if abs(nearer - lead) < 0.3 * distance:
         return LEADS if nearer > 0 else BEHIND

@@ -5,7 +5,7 @@ import pytest
 
 import evac
 from tests.audit import Audit
-from tests.generated import building
+from tests.generated import building, narrow_spiral
 from tests.scenes import EXAMPLES, box, dog_leg, opening, room, storeys, walker
 
 both = pytest.mark.parametrize("behaviour", ["orderly", "hurried"])
@@ -82,6 +82,18 @@ def test_walking_is_free_of_jitter(behaviour):
 @pytest.mark.parametrize("seed", range(0, 500, 50))
 def test_generated_buildings_empty(seed, behaviour):
     assert evac.simulate(building(seed), seed, behaviour=behaviour).evacuation_time
+
+
+def test_nobody_is_led_into_the_tip_of_a_hairpin():
+    assert evac.simulate(building(10276), 10276, behaviour="hurried").evacuation_time
+
+
+@both
+@pytest.mark.parametrize("seed", [73, 78, 96, 112, 169, 246])
+def test_rings_and_wedges_on_a_narrow_spiral_come_undone(seed, behaviour):
+    result = evac.simulate(narrow_spiral(seed), seed, behaviour=behaviour)
+    assert result.evacuation_time
+    assert np.diff(np.sort(result.table["exit_time"])).max() < 30
 
 
 def test_halving_the_step_or_the_cell_changes_little():
