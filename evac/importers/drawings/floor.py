@@ -28,7 +28,8 @@ from evac.importers.geometry import (
 
 # Up to three words and a number. Anything longer, or with sizes in it, is a builder's note.
 _ROOM_NAME = re.compile(r"([^\W\d][^\s\d=\"]+(?<!\.)\s?){1,3}[\w.-]{0,5}")
-_STAIR_SIGN = re.compile(r"up|dn|down|auf|ab|monte|sube|baja", re.IGNORECASE)
+UP = re.compile(r"(up|auf|monte[er]?|montée|sube|puja|вверх|上)\b", re.IGNORECASE)
+_STAIR_SIGN = re.compile(UP.pattern + r"|dn|down|ab|descente|baja|baixa|вниз|下", re.IGNORECASE)
 _LINE = 0.01  # metres to either side of a line that are solid
 _THICKEST_WALL = 1.0
 _HOLLOW = 6.0  # m²

@@ -1,6 +1,5 @@
 """Reads stairs from drawn treads."""
 
-import re
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from evac.building.plan import as_lines, left_normal, segments_of, strip
 from evac.building.surface import spot
 from evac.compiled import Floats
-from evac.importers.drawings.floor import Plan
+from evac.importers.drawings.floor import UP, Plan
 from evac.importers.drawings.sheet import clusters, select, shapes_of
 from evac.importers.flights import Climb, Slope, climb, joined
 from evac.importers.geometry import along, closed, depth_to, grown, length, opened, polygons, union
@@ -25,7 +24,6 @@ _NARROWEST = 0.6  # metres
 _FEWEST_RISERS = 9  # in a storey
 _HIGHEST_RISER = 0.25  # metres
 _LARGEST_LANDING = 40.0  # m²
-_UP = re.compile(r"(up|auf|monte\w*|sube|puja|вверх|上)\b", re.IGNORECASE)
 
 
 class Drawn(NamedTuple):
@@ -114,7 +112,7 @@ def _way_up(stair: Drawn, lower: Plan, upper: Plan) -> Climb | None:
         if _landfall(lower, way.flights[0].bottom[::-1], stair.area) is not None
         and _landfall(upper, way.flights[-1].top, stair.area) is not None
     ]
-    signs = [m.geometry for m in lower.marks if m.kind == "text" and _UP.match(m.text)]
+    signs = [m.geometry for m in lower.marks if m.kind == "text" and UP.match(m.text)]
     signs = [sign for sign in signs if sign.dwithin(stair.area, 2)]
 
     def doubt(way: Climb) -> tuple[float, ...]:
