@@ -1,8 +1,10 @@
 """Applies what a building file says to the floors and stairs that came from its plans."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -76,6 +78,9 @@ class Amended:
         refuse(repeats((pair for pair in names if pair[0]), "the floors"))
         for index, entry in enumerate(entries):
             self._add_floor(entry, ("floors", index))
+        if any(place[-1] == "elevation" for place in self._moves):
+            with suppress(InputError):  # the floor's own check says what is wrong, and where
+                self._refit_stairs()
         for index, entry in enumerate([] if stairs is None else values.listed(stairs)):
             self._put(self.stairs, entry, ("stairs",), ("stairs", index))
 
@@ -93,15 +98,16 @@ class Amended:
     def _remove_floor(self, floor: dict[str, Any]) -> None:
         _discard(self.floors, floor)
         for index, stair in enumerate(self.stairs):
-            storeys = [
-                {key: part[key] for key in ("flights", "landings") if key in part}
-                | {"floors": part["floors"][k : k + 2]}
-                for part in stair.get("storeys", [stair])
-                for k in range(len(part["floors"]) - 1)
-                if floor["name"] not in part["floors"][k : k + 2]
-            ]
+            storeys = [s for s in _storeys(stair) if floor["name"] not in s["floors"]]
             self.stairs[index] = {"name": _name(stair), "storeys": storeys}
         self.stairs[:] = [stair for stair in self.stairs if stair["storeys"]]
+
+    def _refit_stairs(self) -> None:
+        """Stretch the plan's flights, in proportion, between floors that were moved."""
+        heights = {_name(floor): floor.get("elevation", 0) for floor in self.floors}
+        for index, stair in enumerate(self.stairs):
+            storeys = [_stretched(storey, heights) for storey in _storeys(stair)]
+            self.stairs[index] = {"name": _name(stair), "storeys": storeys}
 
     def _add_floor(self, entry: Any, written: Place) -> None:
         names = [floor["name"] for floor in self.floors[: len(self.draft.floors)] if _name(floor)]
@@ -156,6 +162,23 @@ def _get(item: Any, key: str) -> Any:
 def _name(item: Any) -> str:
     name = _get(item, "name")
     return values.name(name) if isinstance(name, str) and name.strip() else ""
+
+
+def _storeys(stair: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A plan's stair, one pair of floors at a time."""
+    for part in stair.get("storeys", [stair]):
+        for floors in pairwise(part["floors"]):
+            shape = {key: part[key] for key in ("flights", "landings") if key in part}
+            yield shape | {"floors": list(floors)}
+
+
+def _stretched(storey: dict[str, Any], heights: dict[str, Any]) -> dict[str, Any]:
+    lower, upper = (values.number(heights[name]) for name in storey["floors"])
+    flights = storey["flights"]
+    if upper <= lower or not all("rise" in flight for flight in flights):
+        return storey
+    scale = (upper - lower) / sum(values.number(flight["rise"]) for flight in flights)
+    return storey | {"flights": [f | {"rise": scale * values.number(f["rise"])} for f in flights]}
 
 
 def _is_one_line(value: Any) -> bool:

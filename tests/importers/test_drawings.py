@@ -79,6 +79,27 @@ def test_a_drawing_that_went_through_a_text_editor_is_the_same(cli, ending, enco
     assert checked(cli, "clinic.dxf")["floors"] == checked(cli, EXAMPLES / "clinic.dxf")["floors"]
 
 
+@pytest.mark.parametrize(("height", "doubted"), [(3, False), (6, True)])
+def test_a_stair_with_too_few_risers_for_its_storey_is_doubted(tmp_path, height, doubted):
+    file, plan = tmp_path / "b.json", {"file": str(EXAMPLES / "clinic.dxf")}
+    file.write_text(json.dumps({"plan": plan | {"storey_height": height}}))
+    assert (f"risers for {height} m" in str(evac.load(file, people=5).notices)) == doubted
+
+
+@pytest.mark.parametrize(("plan", "floor"), [("clinic.dxf", "FIRST FLOOR"), ("annex.ifc", "Upper")])
+def test_a_floor_that_is_moved_up_takes_its_stair_along(tmp_path, plan, floor):
+    def climb(elevation):
+        floors = [{"name": floor, "elevation": elevation}]
+        file = tmp_path / "b.json"
+        file.write_text(json.dumps({"plan": {"file": str(EXAMPLES / plan)}, "floors": floors}))
+        (stair,) = evac.load(file, people=5).building.stairs
+        return [flight.rise / float(elevation) for flight in stair.storeys[0].flights]
+
+    assert climb("3.8") == pytest.approx(climb(3)) and sum(climb(3)) == pytest.approx(1)
+    with pytest.raises(evac.InputError, match="elevation"):
+        climb("high")
+
+
 def test_an_import_does_not_overwrite_edits(cli):
     Path("b.yaml").write_text("mine")
     assert cli("import", EXAMPLES / "clinic.dxf", "--out", "b.yaml")[0] == 2
