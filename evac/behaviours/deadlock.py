@@ -97,13 +97,15 @@ def precedence(crowd: People, i: int, everyone: People, near: Ints, hindered: Fl
     most = -math.inf
     for k in range(len(near) if crowd.distance[i] < math.inf else 0):
         j = near[k]
-        if hindered[everyone.id[j]] > _STANDING:
-            dx = crowd.position[i, 0] - everyone.position[j, 0]
-            dy = crowd.position[i, 1] - everyone.position[j, 1]
-            fx, fy = everyone.direction[j, 0], everyone.direction[j, 1]
-            lead = (dx * (ex + fx) + dy * (ey + fy)) / 2
-            if fx * ex + fy * ey > SAME_WAY and lead > 0 and dx * fx + dy * fy > 0:
-                most = max(most, crowd.distance[i] - everyone.distance[j] + lead / 2)
+        dx = crowd.position[i, 0] - everyone.position[j, 0]
+        dy = crowd.position[i, 1] - everyone.position[j, 1]
+        fx, fy = everyone.direction[j, 0], everyone.direction[j, 1]
+        lead = (dx * (ex + fx) + dy * (ey + fy)) / 2
+        # With & there is no branch to guess wrong.
+        behind = (fx * ex + fy * ey > SAME_WAY) & (lead > 0) & (dx * fx + dy * fy > 0)
+        held_up = behind & (hindered[everyone.id[j]] > _STANDING)
+        more = crowd.distance[i] - everyone.distance[j] + lead / 2
+        most = max(most, more if held_up else -math.inf)
     return most
 
 
