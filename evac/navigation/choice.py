@@ -85,19 +85,25 @@ def _best_leg(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int
     return best, least
 
 
+@inner
+def _is_due(walkers: Walkers, i: int, map: int, stride: float) -> bool:
+    dx = walkers.position[i, 0] - walkers.looked[i, 0]
+    dy = walkers.position[i, 1] - walkers.looked[i, 1]
+    stayed = dx * dx + dy * dy < stride * stride and walkers.zone[i] >= 0
+    return bool(walkers.map[i] == map and not stayed)
+
+
 @loop
 def steer(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, stride: float) -> None:
     """Update all on this map who have gone `stride` metres. In a new zone they choose a leg."""
     vast = len(atlas.distance) > _VAST
     for i in range(len(walkers.map)):
         soon = min(i + 8, len(walkers.map) - 1)
-        if vast and walkers.map[soon] == map and walkers.leg[soon] >= 0:
+        if vast and _is_due(walkers, soon, map, stride) and walkers.leg[soon] >= 0:
             prefetch_field(atlas, walkers, soon)
-        x, y = walkers.position[i, 0], walkers.position[i, 1]
-        moved = (x - walkers.looked[i, 0]) ** 2 + (y - walkers.looked[i, 1]) ** 2
-        if walkers.map[i] != map or (moved < stride * stride and walkers.zone[i] >= 0):
+        if not _is_due(walkers, i, map, stride):
             continue
-        walkers.looked[i, 0], walkers.looked[i, 1] = x, y
+        walkers.looked[i, 0], walkers.looked[i, 1] = walkers.position[i, 0], walkers.position[i, 1]
         zone = zone_of(atlas, walkers, i)
         if zone >= 0 and zone != walkers.zone[i]:
             leg = walkers.leg[i]
