@@ -93,9 +93,11 @@ def precedence(crowd: People, i: int, everyone: People, near: Ints, hindered: Fl
     Someone behind may be nearer their exit, being slimmer or bound for another. A third person who
     waited for them, and for whom this one waited, would close a ring.
     """
-    ex, ey = crowd.direction[i, 0], crowd.direction[i, 1]
     most = -math.inf
-    for k in range(len(near) if crowd.distance[i] < math.inf else 0):
+    if crowd.distance[i] == math.inf:  # no way out, so no rank to raise
+        return most
+    ex, ey = crowd.direction[i, 0], crowd.direction[i, 1]
+    for k in range(len(near)):
         j = near[k]
         dx = crowd.position[i, 0] - everyone.position[j, 0]
         dy = crowd.position[i, 1] - everyone.position[j, 1]

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac.importers.geometry import closed, distinct, filled, opened, polygons, union
-from evac.importers.ifc.mesh import Patch, footprint, hull, section, top_faces, uncovered
+from evac.importers.ifc.mesh import footprint, hull, section, top_faces, uncovered
 from evac.importers.ifc.model import Model, is_climbed, label, whole
 from evac.importers.ifc.openings import Opening
 
@@ -49,12 +49,11 @@ def find_levels(model: Model, openings: list[Opening], notes: list[str]) -> list
         else:
             spaces.append((float(mesh[..., 2].min()), name, footprint(mesh)))
     slabs = [
-        Patch(z, part)
+        patch
         for slab, mesh in model.meshed("IfcSlab")
         if slab.PredefinedType != "ROOF" and not whole(slab).is_a("IfcRoof")
         if not is_climbed(slab)
-        for z, area in uncovered(top_faces(mesh))
-        for part in polygons(area, 0.2)
+        for patch in uncovered(top_faces(mesh), 0.2)
     ]
 
     levels: list[Level] = []

@@ -43,11 +43,12 @@ def top_faces(mesh: Floats) -> list[Patch]:
     ]
 
 
-def uncovered(faces: list[Patch]) -> Iterator[tuple[float, BaseGeometry]]:
-    """The height of each face, and as much of it as does not lie under a layer above."""
+def uncovered(faces: list[Patch], least: float) -> Iterator[Patch]:
+    """The parts of these faces that lie under no layer above, down to `least` m²."""
     for z, area in faces:
         over = [f.area for f in faces if 0 < f.z - z < _BUILD_UP and f.area.intersects(area)]
-        yield z, opened(area.difference(union(over)), 0.02)
+        for part in polygons(opened(area.difference(union(over)), 0.02), least):
+            yield Patch(z, part)
 
 
 def slopes(mesh: Floats) -> Iterator[tuple[Polygon, Floats]]:
@@ -78,10 +79,13 @@ def section(mesh: Floats, z: float) -> BaseGeometry:
     faces = polygons(shapely.polygonize([lines]))
     # The layers of one wall adjoin. Only what lies within a ring and is roomy is a hollow.
     rings = shapely.union_all([Polygon(ring) for face in faces for ring in face.interiors])
-    hollow = [f.area > 1 and rings.covers(f) and not f.buffer(-0.3).is_empty for f in faces]
-    solid = shapely.union_all([f for f, empty in zip(faces, hollow, strict=True) if not empty])
+    solid = shapely.union_all([f for f in faces if not (rings.covers(f) and _is_roomy(f))])
     loose = lines.difference(solid.buffer(0.001))
     return solid.union(loose.buffer(0.005, cap_style="flat")).simplify(1e-4)
+
+
+def _is_roomy(face: Polygon) -> bool:
+    return face.area > 1 and not face.buffer(-0.3).is_empty
 
 
 def _normals(mesh: Floats) -> Floats:

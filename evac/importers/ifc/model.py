@@ -22,10 +22,8 @@ MAX_BYTES = 1_000_000_000
 """The largest model, once unzipped."""
 
 _SCHEMAS = ("IFC2X3", "IFC4")  # and every later IFC4X
-_ASSEMBLED = (
-    *("IfcSlab", "IfcWall", "IfcColumn"),
-    *("IfcStair", "IfcStairFlight", "IfcRamp", "IfcRampFlight"),
-)
+_SOLID = ("IfcSlab", "IfcWall", "IfcColumn")
+_ASSEMBLED = (*_SOLID, "IfcStair", "IfcStairFlight", "IfcRamp", "IfcRampFlight")
 _MESHED = (*_ASSEMBLED, "IfcSpace", "IfcCurtainWall", "IfcPlate", "IfcOpeningElement")
 _NOT_BODY = ("IfcRailing", "IfcDoor", "IfcWindow")
 
@@ -47,8 +45,7 @@ class Model:
         self.wanted += [e for e in self.all("IfcDoor", "IfcWindow") if _stands_alone(e)]
         self._mesh_all(self.wanted)
         self._assemble([e for e in self.all(*_ASSEMBLED) if e.id() not in self._meshes])
-        solid = self.all("IfcSlab", "IfcWall", "IfcColumn")
-        self.wanted += [e for e in solid if not e.Representation and not e.IsDecomposedBy]
+        self.wanted += [e for e in self.all(*_SOLID) if not (e.Representation or e.IsDecomposedBy)]
 
     def all(self, *kinds: str) -> list[Any]:
         return [element for kind in kinds for element in self.file.by_type(kind)]

@@ -13,7 +13,7 @@ from evac.building.plan import strip
 from evac.building.surface import spot
 from evac.compiled import Floats
 from evac.importers.flights import GAP, Climb, Slope, climb, joined, opposite, riser_between
-from evac.importers.geometry import depth_to, distinct, opened, polygons, union
+from evac.importers.geometry import depth_to, distinct, opened, union
 from evac.importers.ifc.levels import STEP, Level, level_at
 from evac.importers.ifc.mesh import Patch, slopes, top_faces, uncovered
 from evac.importers.ifc.model import Model, is_climbed, label, whole
@@ -88,12 +88,10 @@ def _with_loose_flights_joined(
 def _treads(mesh: Floats) -> list[Patch]:
     """The faces that can be stood on: not rails, nor what lies under a tread's finish."""
     faces = [face for face in top_faces(mesh) if not face.area.buffer(-0.04).is_empty]
-    treads = []
-    for z, area in uncovered(faces):
-        for part in polygons(area, 0.03):
-            if part.length > 1.1 and not part.buffer(-0.045).is_empty:
-                treads.append(Patch(z, part))
-    return treads
+    bare = uncovered(faces, 0.03)
+    return [
+        face for face in bare if face.area.length > 1.1 and not face.area.buffer(-0.045).is_empty
+    ]
 
 
 def _steps(mesh: Floats, levels: list[Level]) -> Iterator[Climb]:
