@@ -18,6 +18,7 @@ from evac.building.plan import (
     stretches,
     strip,
     subtract,
+    united,
     walkable_area,
 )
 from evac.building.schema import Building, Floor
@@ -92,8 +93,8 @@ def _make_room_for_stairs(area: BaseGeometry, floor: Floor, runs: list[Run]) -> 
     landings = [shape for run in runs if run.lower == floor.name for shape in run.foot]
     landings += [shape for run in runs if run.upper == floor.name for shape in run.head]
     if landings:
-        walls = shapely.union_all(floor.walkable).difference(area)
-        area = close_gaps(area.union(shapely.union_all(landings).difference(walls)))
+        walls = united(floor.walkable).difference(area)
+        area = close_gaps(united([area, united(landings).difference(walls)]))
     low, high = floor.elevation - HEADROOM, floor.elevation + HEADROOM
     near = [s for run in runs for s in run.surfaces if s.high > low and s.low < high]
     return subtract(area, [surface.between(low, high) for surface in near]) if near else area
@@ -153,7 +154,7 @@ def _add_doors(layout: Layout, index: int, floor: Floor) -> None:
     beside = [
         strip(seam.ends, -0.01, 0.01) for seam in layout.thresholds if seam.floor == floor.name
     ]
-    area = shapely.union_all([surface.polygon, *beside])
+    area = united([surface.polygon, *beside])
     for number, door in enumerate(floor.doors):
         place = (*surface.place, "doors", number)
         parts = list(stretches(ends(door.line), area, area))

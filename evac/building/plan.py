@@ -18,7 +18,7 @@ _PARALLEL = np.cos(np.radians(30))
 
 def walkable_area(floor: Floor) -> BaseGeometry:
     """Where a body may be on this floor, before stairs take their part."""
-    area = close_gaps(shapely.union_all(floor.walkable))
+    area = close_gaps(united(floor.walkable))
     openings = [door.line for door in floor.doors] + [exit.line for exit in floor.exits]
     tree = shapely.STRtree(openings)
     walls = [_wall_body(wall, tree) for wall in floor.walls]
@@ -31,6 +31,11 @@ def plan_key(floor: Floor) -> tuple[object, ...]:
     return (*map(id, drawn), *(exit.line for exit in floor.exits))
 
 
+def united(shapes: Iterable[BaseGeometry]) -> BaseGeometry:
+    """The union, on a fine grid. In floating point, one that only touches the rest can be lost."""
+    return shapely.union_all(list(shapes), grid_size=JOIN / 1024)
+
+
 def close_gaps(area: BaseGeometry) -> BaseGeometry:
     """Fill cracks up to JOIN wide."""
     return _offset(_offset(area, 0.55 * JOIN), -0.55 * JOIN)
@@ -38,7 +43,7 @@ def close_gaps(area: BaseGeometry) -> BaseGeometry:
 
 def subtract(area: BaseGeometry, solids: Iterable[BaseGeometry]) -> BaseGeometry:
     """Take the solids out of the area, leaving no slivers up to JOIN wide."""
-    rest = area.difference(shapely.union_all(list(solids)))
+    rest = area.difference(united(solids))
     return _offset(_offset(rest, -0.55 * JOIN), 0.55 * JOIN).simplify(JOIN / 100)
 
 

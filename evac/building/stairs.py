@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.plan import JOIN, close_gaps, ends, left_normal, stretches, subtract
+from evac.building.plan import JOIN, close_gaps, ends, left_normal, stretches, subtract, united
 from evac.building.schema import Flight, Floor, Span
 from evac.building.surface import Surface, spot
 from evac.errors import InputError, Place, Problem
@@ -113,7 +113,7 @@ def _landing(
 ) -> tuple[list[BaseGeometry], BaseGeometry]:
     """The shapes that make the landing between two flights, and its walkable area."""
     assert below.top is not None and above.bottom is not None
-    joined = shapely.get_parts(close_gaps(shapely.union_all(shapes)))
+    joined = shapely.get_parts(close_gaps(united(shapes)))
     # Single shapes come first: in plan, a landing may adjoin one at another height.
     for area in [*shapes, *joined]:
         if _ends_at(below, area) and _starts_at(above, area):

@@ -12,6 +12,7 @@ from ruamel.yaml import YAML
 
 import evac
 from evac.building import schema
+from evac.building.plan import walkable_area
 from evac.building.profiles import MIXES, PROFILES
 from evac.building.writer import dump
 from evac.importers import options
@@ -165,3 +166,18 @@ def test_the_schema_has_exactly_the_keys_that_are_read():
     assert profiles == [*PROFILES, *MIXES]
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"floors": [{"name": "a", "wakable": []}]}, SCHEMA)
+
+
+def test_a_turned_room_that_only_touches_the_rest_is_not_lost():
+    """GEOS 3.14 leaves the last of these out of their union in floating point."""
+    outlines = [
+        "-4.375108606454474 45.11953807765655, 5.167618735797517 46.83108120344574, "
+        "6.879161861586711 37.288353861193755, -2.66356548066528 35.57681073540456",
+        "-0.1951786200659941 46.07242398839844, 0.9170732516972601 46.27191276943421, "
+        "0.9523810005531486 46.07505403106903, -0.1598708712101056 45.87556525003326",
+        "-5.081263583572244 49.0567128449601, 4.461463758679748 50.768255970749294, "
+        "5.132310986941628 47.02793994181092, -4.410416355310363 45.31639681602173",
+    ]
+    shapes = [{"wkt": f"POLYGON (({points}, {points.split(',')[0]}))"} for points in outlines]
+    floor = evac.Floor(name="g", walkable=shapes)
+    assert walkable_area(floor).area == pytest.approx(sum(s.area for s in floor.walkable), abs=0.01)
