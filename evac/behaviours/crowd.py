@@ -9,13 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from evac.behaviours.lanes import BESIDE, swings
 from evac.behaviours.pairs import NearWalls, Neighbours
 from evac.behaviours.sight import visible_area
+from evac.behaviours.surroundings import Nearby, People
 from evac.compiled import Floats, Ints
 from evac.contact.neighbours import Bodies, Cells, nearby_walls, sort_into_cells, visible_neighbours
 from evac.contact.space import Space
 from evac.threads import in_parts
 
+_MOVING = 0.05  # m/s above which a velocity shows where someone is heading
 _FURTHEST = 1e5  # metres; an infinite reach would have no grid cell
 
 
@@ -25,11 +28,11 @@ class Present(Protocol):
     id: Ints
     position: Floats
     radius: Floats
+    spacing: Floats
     velocity: Floats
     free_speed: Floats
     direction: Floats
     distance: Floats
-    swing: Floats
     force: Floats
 
 
@@ -115,6 +118,11 @@ class Crowd:
         return self._mine(self._moment.present.radius)
 
     @property
+    def spacing(self) -> Floats:
+        """(n,) A factor on the time gap that each person keeps: more if frail, and on steps."""
+        return self._mine(self._moment.present.spacing)
+
+    @property
     def free_speed(self) -> Floats:
         """(n,) M/s in plan on the surface underfoot; 0 for those who have not set off."""
         return self._mine(self._moment.present.free_speed, "free_speed")
@@ -142,7 +150,17 @@ class Crowd:
     @property
     def route_swing(self) -> Floats:
         """(n,) Radians left of `route_direction` that keep a crowd spread out round a bend."""
-        return self._mine(self._moment.present.swing)
+        now, others, walls = self._moment.present, self.neighbours(BESIDE), self.walls(BESIDE)
+        speed = np.linalg.norm(now.velocity, axis=1, keepdims=True)
+        heading = np.where(
+            speed > _MOVING, now.velocity / np.maximum(speed, _MOVING), now.direction
+        )
+        walking = (now.free_speed > 0) & now.direction.any(axis=1)
+        people = People(now.position, now.radius, walking, now.direction, heading)
+        near = Nearby(others.start, others.other, walls.start, walls.ends.reshape(-1, 4))
+        angles, room = np.zeros(len(self)), np.empty((6, max(len(others), len(walls))))
+        swings(people, self._everyones_rows(), near, room, angles)
+        return _read_only(angles)
 
     @property
     def everyone(self) -> "Crowd":
@@ -211,20 +229,25 @@ class Crowd:
 
     def _mine(self, values: NDArray[Any], name: str = "") -> NDArray[Any]:
         if name in self._replaced:
-            mine = self._replaced[name]
-        else:
-            mine = values.view() if self._rows is None else values[self._rows]
-        mine.setflags(write=False)
-        return mine
+            return _read_only(self._replaced[name])
+        return _read_only(values.view() if self._rows is None else values[self._rows])
+
+    def _everyones_rows(self) -> Ints:
+        return np.arange(len(self)) if self._rows is None else self._rows
 
     def _ask(self, search: Callable[..., tuple[Ints, Ints]], reach: ArrayLike) -> tuple[Ints, Ints]:
         """Where each person's finds start, and the finds."""
         reaches = np.empty(len(self))
         reaches[:] = reach
         np.minimum(reaches, _FURTHEST, out=reaches)
-        who = np.arange(len(reaches)) if self._rows is None else self._rows
+        who = self._everyones_rows()
         (start, found), *rest = in_parts(len(who), lambda part: search(who[part], reaches[part]))
         for its_start, more in rest:
             start = np.concatenate([start, its_start[1:] + len(found)])
             found = np.concatenate([found, more])
         return start, found
+
+
+def _read_only(values: NDArray[Any]) -> NDArray[Any]:
+    values.setflags(write=False)
+    return values

@@ -4,9 +4,11 @@ from evac.behaviours.interface import Route, hookimpl
 
 
 class Quickest(Route):
-    """Weighs walking against queueing at doors, stairs and exits."""
+    """Weighs walking against the queues in sight, and stays in a stair once on it."""
 
     name = "quickest"
+    sees_all: bool = False
+    """Whether people know every queue in the building, and change stairs for them: a best case."""
 
 
 class Nearest(Route):

@@ -1,4 +1,4 @@
-"""People who keep a time gap and give way: `orderly` and `hurried`."""
+"""People who keep their lane and their distance, and take turns: `orderly` and `hurried`."""
 
 import math
 from typing import Annotated
@@ -7,21 +7,27 @@ import numpy as np
 from pydantic import Field
 
 from evac.behaviours.crowd import Crowd
-from evac.behaviours.heading import Choices, Manner, Surroundings, decide, follow
+from evac.behaviours.decision import Choices, Deciders, decide, follow, recall
 from evac.behaviours.interface import Behaviour, hookimpl
-from evac.behaviours.surroundings import WALL_REACH, People
+from evac.behaviours.lanes import BESIDE
+from evac.behaviours.pace import LOOK_AHEAD, Spacing
+from evac.behaviours.surroundings import DECISION, Nearby
 from evac.compiled import Floats
 from evac.threads import in_parts
 
-DECISION = 0.2
-"""Seconds between choices of heading and speed."""
+# Metres along each wall that go unused at a shyness of 0, and more for each 1 more. Below 0, people
+# turn their shoulders to use more of a gap than disks could.
+_BOUNDARY, _BOUNDARY_PER_SHYNESS = -0.06, 0.268
+_VIEW, _VIEW_PER_FOCUS = 1.5, 0.25  # metres to each side at a focus of 0, and less for each 1 more
 
 TimeGap = Annotated[float, Field(ge=0.3, le=5, description="Seconds kept behind the person ahead.")]
 StandingGap = Annotated[float, Field(ge=0, le=1, description="Metres left free at a standstill.")]
 Focus = Annotated[
     float, Field(ge=0, le=2, description="From 0, which heeds those to the side, to 2.")
 ]
-Shyness = Annotated[float, Field(ge=0, le=2, description="Radians of leaning away from a wall.")]
+Shyness = Annotated[
+    float, Field(ge=0, le=2, description="From 0, which uses a passage's whole width, to 2.")
+]
 Acceleration = Annotated[float, Field(ge=0.1, le=10, description="M/s² after being held up.")]
 
 
@@ -33,42 +39,41 @@ class Orderly(Behaviour):
     standing_gap: StandingGap = 0.1
     focus: Focus = 0.8
     shyness: Shyness = 1.0
-    acceleration: Acceleration = 0.66
+    acceleration: Acceleration = 0.48
 
     def velocity(self, crowd: Crowd) -> Floats:
-        # The names are marked as this class's, since a subclass shares its memory.
-        pace = crowd.memory("orderly pace", np.inf)
-        heading = crowd.memory("orderly heading", (1.0, 0.0))
         now = (crowd.time + 1e-6) / DECISION
         if math.floor(now) > math.floor(now - crowd.dt / DECISION):
-            self._decide(crowd, Choices(*(crowd.memory(f"orderly {n}") for n in Choices._fields)))
-        return follow(crowd.id, crowd.route_direction, crowd.free_speed, pace, heading)
+            self._decide(crowd, Choices(*(_memory(crowd, name) for name in Choices._fields)))
+        decided = (_memory(crowd, name) for name in ("direction", "speed", "held"))
+        return follow(crowd.id, crowd.route_direction, crowd.free_speed, *decided)
 
     def _decide(self, crowd: Crowd, choices: Choices) -> None:
-        mine, everyone = _people(crowd, choices.lent), _people(crowd.everyone, choices.lent)
-        top = np.minimum(mine.free_speed, choices.pace[mine.id] + self.acceleration * DECISION)
-        reach = mine.radius + (everyone.radius.max() + self.standing_gap) + self.time_gap * top
-        near = crowd.neighbours((top > 0) * reach)
-        walls = crowd.walls((top > 0) * (mine.radius + WALL_REACH))
-        manner = Manner(*map(float, (self.time_gap, self.standing_gap, self.focus, self.shyness)))
-        around = Surroundings(
-            near.start,
-            near.other,
-            walls.start,
-            walls.ends.reshape(-1, 4),
-            crowd.route_swing,
-            top,
-            crowd.last_velocity,
-            choices.hindered.copy(),
-            choices.blocked.copy(),
-            crowd.time,
+        everyone, free_speed = crowd.everyone, crowd.free_speed
+        rows = np.searchsorted(everyone.id, crowd.id)
+        # A behaviour that builds on this one may have replaced its own people's speeds and routes.
+        speeds, routes = everyone.free_speed.copy(), everyone.route_direction.copy()
+        speeds[rows], routes[rows] = free_speed, crowd.route_direction
+        bodies = everyone.id, everyone.position, everyone.radius
+        people, standing = recall(*bodies, speeds, routes, everyone.route_distance, choices)
+        deciders = Deciders(
+            rows, crowd.id, free_speed, crowd.spacing, crowd.route_distance, crowd.last_velocity
         )
+        view = _VIEW - _VIEW_PER_FOCUS * self.focus
+        boundary = _BOUNDARY + _BOUNDARY_PER_SHYNESS * self.shyness
+        due = (free_speed > 0) & (choices.pause[crowd.id] == 0)
+        others = crowd.neighbours(due * LOOK_AHEAD)
+        walls = crowd.walls(due * max(BESIDE, view + boundary))
+        near = Nearby(others.start, others.other, walls.start, walls.ends.reshape(-1, 4))
+        spacing = Spacing(float(self.time_gap), float(self.standing_gap), view, boundary)
+        acceleration = float(self.acceleration)
 
         def decide_some(part: slice) -> None:
-            seen = np.empty((2, 4, max(len(walls.ends), len(everyone.id))))
-            decide(manner, mine, part.indices(len(top))[:2], everyone, around, seen, choices)
+            some = part.indices(len(rows))[:2]
+            room = np.empty((7, max(len(near.wall), len(speeds))))
+            decide(spacing, acceleration, deciders, some, people, standing, near, room, choices)
 
-        in_parts(len(top), decide_some)
+        in_parts(len(rows), decide_some)
 
 
 class Hurried(Orderly):
@@ -78,22 +83,16 @@ class Hurried(Orderly):
     warning = (
         "'hurried' passes doors at laboratory rates, above design codes. Design with 'orderly'."
     )
-    time_gap: TimeGap = 0.44
-    standing_gap: StandingGap = 0.25
-    focus: Focus = 1.6
-    shyness: Shyness = 0.42
-    acceleration: Acceleration = 4.0
+    time_gap: TimeGap = 0.515
+    standing_gap: StandingGap = 0.165
+    focus: Focus = 0.6
+    shyness: Shyness = 0.0
+    acceleration: Acceleration = 8.0
 
 
-def _people(crowd: Crowd, lent: Floats) -> People:
-    return People(
-        crowd.id,
-        crowd.position,
-        crowd.radius,
-        crowd.free_speed,
-        crowd.route_direction,
-        crowd.route_distance - lent[crowd.id],
-    )
+def _memory(crowd: Crowd, name: str) -> Floats:
+    # The names are marked as this class's, since a subclass shares its memory.
+    return crowd.memory(f"orderly {name}", (0.0, 0.0) if name in ("heading", "direction") else 0.0)
 
 
 @hookimpl

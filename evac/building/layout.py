@@ -159,7 +159,8 @@ def _add_doors(layout: Layout, index: int, floor: Floor) -> None:
         place = (*surface.place, "doors", number)
         parts = list(stretches(ends(door.line), area, area))
         layout.thresholds += [
-            Threshold("door", door.name, floor.name, part, index, index, place) for part in parts
+            Threshold("door", door.name, floor.name, part, index, index, place, flow=door.flow)
+            for part in parts
         ]
         _check_width(layout, f"door '{door.name}'", floor, door.line, parts, place)
 
@@ -173,12 +174,12 @@ def _add_exits(layout: Layout, index: int, floor: Floor) -> None:
         beyond = exit.line.buffer(1).difference(area)
         inside = list(stretches(line, area, area))
         on_edge = [*stretches(line, area, beyond), *stretches(line[::-1], area, beyond)]
+        whole = Threshold("exit", exit.name, floor.name, line, index, index, place, flow=exit.flow)
         for part in inside:
-            threshold = Threshold("exit", exit.name, floor.name, part, index, index, place)
             room = _run_out(part, area, within=True), _run_out(part[::-1], area, within=True)
-            layout.thresholds.append(replace(threshold, run_out=room))
+            layout.thresholds.append(replace(whole, ends=part, run_out=room))
         for part in on_edge:
-            _add_edge_exit(layout, Threshold("exit", exit.name, floor.name, part, index, -1, place))
+            _add_edge_exit(layout, replace(whole, ends=part))
         _check_width(layout, f"exit '{exit.name}'", floor, exit.line, inside + on_edge, place)
 
 

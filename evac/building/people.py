@@ -79,6 +79,7 @@ class Group(Model):
     """People who are alike, on each of some floors.
 
     `density` is in persons/m², speeds in m/s in plan, `radius` in m and times in s.
+    Speeds and `radius` come from the profile unless they are given.
     Without `area` or `room` they stand anywhere on the floor; without `exits` they use any.
     """
 
@@ -131,6 +132,11 @@ class Group(Model):
 
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
+
+
+def given_radius(group: Group) -> Quantity | None:
+    """The group's own radius, or None if its profiles decide."""
+    return group.radius if "radius" in group.model_fields_set else None
 
 
 def settle(group: Group, building: Building) -> Group:

@@ -1,4 +1,4 @@
-"""Named kinds of people with their walking speeds, and mixes of them."""
+"""Named kinds of people with their speeds, sizes and spacing, and mixes of them."""
 
 import math
 from collections.abc import Mapping
@@ -22,6 +22,33 @@ class Profile(NamedTuple):
     level: Quantity
     up: float  # the mean on stairs, as a share of the mean on the level
     down: float
+    radius: float = 0.2  # metres
+    spacing: float = 1.0  # a factor on the time gap that is kept
+
+
+# The bodies of FDS+Evac, as shares of its adult's. Its men are 6 % wider, but keep the adult's
+# radius here, so that whoever was placed 0.4 m from the next still fits.
+_WOMAN, _CHILD = 0.19, 0.17
+
+# Ren, Zhang, Cao and Song 2019, doi:10.1088/1742-5468/ab4fdf: at narrow doors the elderly follow
+# each other 0.2 s later than the young, who take about 1 s.
+_FRAIL = 1.2
+
+_USUAL_STEPS, _SHALLOWEST_STEPS = 178 / 279, 165 / 330  # riser over tread
+
+
+def ease_of_pitch(rise: float, going: float) -> float:
+    """Speed in plan on a flight, as a share of that on the usual steps.
+
+    Along the slope it goes as √(tread / riser), which the New Zealand Fire Engineering Design
+    Guide gives for SFPE's table. Steps shallower than any in that table are no quicker.
+    """
+
+    def in_plan(slope: float) -> float:
+        return 1 / math.sqrt(slope * (1 + slope**2))
+
+    slope = min(max(rise / going, _SHALLOWEST_STEPS), 2.0)
+    return in_plan(slope) / in_plan(_USUAL_STEPS)
 
 
 def _normal(mean: float, sd: float, up: float, down: float) -> Profile:
@@ -59,7 +86,17 @@ _IN_PLAN = 279 / math.hypot(178, 279)
 
 def _at_age(age: int) -> Profile:
     up, down = (0.55, 0.76) if age < 30 else (0.50, 0.65) if age <= 50 else (0.42, 0.55)
-    return _normal(_AGES[age], 0.19 * _AGES[age], up, down)
+    profile = _normal(_AGES[age], 0.19 * _AGES[age], up, down)
+    if age <= 10:
+        return profile._replace(radius=_CHILD)
+    return profile._replace(spacing=_FRAIL) if age >= 70 else profile
+
+
+def _passenger(name: str, low: float, high: float, up: float, down: float) -> Profile:
+    profile = _uniform(low, high, _IN_PLAN * up, _IN_PLAN * down)
+    if name.startswith("women"):
+        profile = profile._replace(radius=_WOMAN)
+    return profile._replace(spacing=_FRAIL) if "impaired" in name else profile
 
 
 def _standard_ages() -> Mix:
@@ -72,12 +109,9 @@ def _standard_ages() -> Mix:
 
 PROFILES = {
     "adult": ADULT,
-    "reduced-mobility": _uniform(0.46, 0.76, 0.32, 0.42),  # RiMEA
+    "reduced-mobility": _uniform(0.46, 0.76, 0.32, 0.42)._replace(spacing=_FRAIL),  # RiMEA
     **{f"rimea-age-{age}": _at_age(age) for age in _AGES},
-    **{
-        f"imo-{name}": _uniform(low, high, _IN_PLAN * up, _IN_PLAN * down)
-        for name, (_, low, high, up, down) in _IMO.items()
-    },
+    **{f"imo-{name}": _passenger(name, *row[1:]) for name, row in _IMO.items()},
 }
 
 MIXES: dict[str, Mix] = {

@@ -31,6 +31,8 @@ COPIED = ("walkable", "obstacles", "walls", "doors", "rooms")
 _RISE_TOLERANCE = 0.01 + 1e-9  # metres
 _HIGHEST_STOREY = 200  # metres; more than this is a slip of the unit
 
+Flow = Annotated[float, within(0.01, 100, "persons/s")]
+
 
 class Wall(Model):
     """A polyline with a thickness in metres, cut flat at its ends."""
@@ -40,17 +42,19 @@ class Wall(Model):
 
 
 class Door(Model):
-    """An opening as wide as its line. Flow is counted here."""
+    """An opening as wide as its line. Flow is counted here, and held to `flow` persons/s."""
 
     name: Name = ""
     line: Segment
+    flow: Flow | None = None
 
 
 class Exit(Model):
-    """A person whose centre crosses this line is out."""
+    """A person whose centre crosses this line is out. At most `flow` persons/s do."""
 
     name: Name = ""
     line: Segment
+    flow: Flow | None = None
 
 
 class Room(Model):

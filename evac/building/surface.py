@@ -84,6 +84,7 @@ class Threshold:
     place: Place
     # Metres that someone who is out can walk on, to the left and to the right of an exit.
     run_out: tuple[float, float] = (0.0, 0.0)
+    flow: float | None = None  # persons/s to which its door or exit is held
 
     @property
     def width(self) -> float:

@@ -78,6 +78,9 @@ def _print_summary(summary: dict[str, Any]) -> None:
             for name, e in summary["exits"].items()
         ),
     )
+    if imposed := [f"{name} ({flow:g})" for name, flow in summary["imposed_flows"].items()]:
+        more = f" and {len(imposed) - 10} more" * (len(imposed) > 10)
+        say(f"\nFlow was imposed, in persons/s at most, at {', '.join(imposed[:10])}{more}.")
 
 
 def _print_remaining(remaining: list[dict[str, Any]]) -> None:

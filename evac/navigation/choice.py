@@ -11,6 +11,7 @@ from evac.navigation.steering import (
     Walkers,
     distance_to,
     follow_field,
+    neck_on_the_way,
     prefetch_distance,
     prefetch_field,
     zone_of,
@@ -19,6 +20,11 @@ from evac.navigation.steering import (
 RINGS = 64
 """Queues are counted in rings round a threshold; ring k starts at (k / 3)^2 metres."""
 
+LEVEL_FLOW, BOUNDARY = 1.3, 0.3  # persons/m/s, and the metres of a width that go unused, after SFPE
+
+_ROUND_A_CORNER = 2.0  # metres by which the walk to a queue that is in sight may exceed a beeline
+_IN_A_QUEUE = 3.0  # people within 1.5 m ahead who make a queue felt, wherever its head is
+_LAST_RESORT = 1e9
 _VAST = 10_000_000  # nodes beyond which waiting for memory is the main cost of reading fields
 
 
@@ -30,6 +36,9 @@ class Costs(NamedTuple):
     beyond: Floats  # (legs,)
     queue: Ints  # (legs,) row of `ahead`
     ahead: Floats  # (queues, RINGS + 1) people heading there from within each ring's start
+    onward: Ints  # (legs,) the leg that must come next, to stay in a stair; or -1
+    rejoins: Ints  # (legs,) the leg of the same zone that the way on comes round to; or -1
+    sees_all: bool  # whether queues that are out of sight are known
     # A change of mind must save this much, plus this share of the cost of reaching the threshold.
     least_gain: float
     least_share: float
@@ -47,39 +56,80 @@ def _people_ahead(ahead: Floats, queue: int, distance: float) -> float:
     return ahead[queue, k] + (ring - k) * (ahead[queue, k + 1] - ahead[queue, k])
 
 
-@inner
-def _cost_to(costs: Costs, leg: int, distance: float, queue_within: float) -> float:
-    """The walk to a leg, or the wait behind those within this many metres of it if longer."""
-    waiting = costs.headway[leg] * _people_ahead(costs.ahead, costs.queue[leg], queue_within)
-    return max(costs.pace[leg] * distance, waiting)
-
-
 @kernel
 def link_costs(costs: Costs, leg: Ints, length: Floats) -> Floats:
     """The cost of walking `length[k]` metres to `leg[k]`, and of passing through it."""
     cost = np.empty(len(leg))
     for k in range(len(leg)):
         # People who merge from a little further off still get in first.
-        cost[k] = _cost_to(costs, leg[k], length[k], length[k] + 2)
+        ahead = _people_ahead(costs.ahead, costs.queue[leg[k]], length[k] + 2)
+        cost[k] = max(costs.pace[leg[k]] * length[k], costs.headway[leg[k]] * ahead)
     return cost
 
 
 @inner
-def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> float:
+def _cost(atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int) -> tuple[float, bool]:
+    """The cost to person i of leaving by a leg, and whether they can see how long its queue is."""
     distance = distance_to(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])
     if distance == np.inf:
-        return np.inf
-    return _cost_to(costs, leg, distance, distance) + costs.beyond[leg]
+        return np.inf, False
+    queued, seen = _through_queue(atlas, costs, walkers, i, leg, distance)
+    cost = max(costs.pace[leg] * distance, queued) + costs.beyond[leg]
+    later = costs.rejoins[leg]
+    if later >= 0:  # a way round leads to the same queue
+        distance = distance_to(atlas, later, walkers.position[i, 0], walkers.position[i, 1])
+        if distance < np.inf:
+            queued, _ = _through_queue(atlas, costs, walkers, i, later, distance)
+            cost = max(cost, queued + costs.beyond[later])
+    return cost, seen
 
 
 @inner
-def _best_leg(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int, float]:
+def _through_queue(
+    atlas: Atlas, costs: Costs, walkers: Walkers, i: int, leg: int, distance: float
+) -> tuple[float, bool]:
+    """The cost of passing a leg behind those ahead, or 0 if they are unseen; and if they are seen.
+
+    They queue at the narrowest place on the way.
+    """
+    if costs.headway[leg] == 0:
+        return 0.0, True
+    x, y, queue = walkers.position[i, 0], walkers.position[i, 1], costs.queue[leg]
+    neck = neck_on_the_way(atlas, leg, x, y)
+    past = min(max(atlas.necks.distance[neck] + atlas.offset[leg], 0.0), distance)
+    ahead = _people_ahead(costs.ahead, queue, distance)
+    beeline = math.sqrt(
+        (atlas.necks.mouth[neck, 0] - x) ** 2 + (atlas.necks.mouth[neck, 1] - y) ** 2
+    )
+    seen = costs.sees_all or distance - past < beeline + _ROUND_A_CORNER
+    if not seen and leg == walkers.leg[i]:
+        seen = ahead - _people_ahead(costs.ahead, queue, max(distance - 1.5, 0.0)) > _IN_A_QUEUE
+    if not seen:
+        return 0.0, False
+    headway = max(
+        costs.headway[leg], 1 / (LEVEL_FLOW * max(atlas.necks.width[neck] - BOUNDARY, 0.2))
+    )
+    at_neck = headway * (ahead - _people_ahead(costs.ahead, queue, past)) + costs.pace[leg] * past
+    return max(at_neck, costs.headway[leg] * ahead if costs.sees_all else 0.0), True
+
+
+@inner
+def _best_leg(
+    atlas: Atlas, costs: Costs, walkers: Walkers, i: int, blindly: bool
+) -> tuple[int, float]:
+    """The cheapest leg and its cost. `blindly` allows those whose queues are out of sight."""
+    came_by = walkers.came_by[i]
+    back = atlas.reverse[came_by] if came_by >= 0 else -1
+    onward = costs.onward[came_by] if came_by >= 0 else -1
     best, least = -1, np.inf
     legs = range(atlas.first_leg[walkers.zone[i]], atlas.first_leg[walkers.zone[i] + 1])
     for leg in legs:
         prefetch_distance(atlas, leg, walkers.position[i, 0], walkers.position[i, 1])
     for leg in legs:
-        cost = _cost(atlas, costs, walkers, i, leg) + (1e9 if leg == walkers.barred[i] else 0.0)
+        cost, seen = _cost(atlas, costs, walkers, i, leg)
+        is_a_guess = not seen and (not blindly or leg == walkers.gave_up[i])
+        if leg == back or (leg != onward if onward >= 0 else is_a_guess):
+            cost += _LAST_RESORT
         if cost < least:
             best, least = leg, cost
     return best, least
@@ -108,9 +158,9 @@ def steer(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, stride: float)
         if zone >= 0 and zone != walkers.zone[i]:
             leg = walkers.leg[i]
             as_planned = leg >= 0 and atlas.next_zone[leg] == zone
-            walkers.barred[i] = atlas.reverse[leg] if as_planned else -1
+            walkers.came_by[i] = leg if as_planned else -1
             walkers.zone[i] = zone
-            walkers.leg[i], _ = _best_leg(atlas, costs, walkers, i)
+            walkers.leg[i], _ = _best_leg(atlas, costs, walkers, i, True)
         if walkers.leg[i] >= 0:
             follow_field(atlas, walkers, i)
         elif zone >= 0:
@@ -131,11 +181,12 @@ def count_queues(atlas: Atlas, costs: Costs, walkers: Walkers, map: int, moving:
 @inner
 def _gain(atlas: Atlas, costs: Costs, walkers: Walkers, i: int) -> tuple[int, float]:
     """The best leg, and by how much it is better than enough to change to."""
-    best, least = _best_leg(atlas, costs, walkers, i)
     leg = walkers.leg[i]
+    # Only a queue that they can see makes people try a way that they cannot.
+    cost, seen = _cost(atlas, costs, walkers, i, leg)
+    best, least = _best_leg(atlas, costs, walkers, i, seen)
     if best < 0 or best == leg:
         return leg, 0.0
-    cost = _cost(atlas, costs, walkers, i, leg)
     return best, cost - least - costs.least_gain - costs.least_share * (cost - costs.beyond[leg])
 
 
@@ -162,7 +213,7 @@ def change_legs(atlas: Atlas, costs: Costs, walkers: Walkers, order: Ints, movin
         best, gain = _gain(atlas, costs, walkers, i)
         if gain > 0:
             _join_queue(atlas, costs, walkers, i, -moving[i])
-            walkers.leg[i] = best
+            walkers.gave_up[i], walkers.leg[i] = walkers.leg[i], best
             _join_queue(atlas, costs, walkers, i, moving[i])
             follow_field(atlas, walkers, i)
 

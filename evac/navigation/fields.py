@@ -11,8 +11,10 @@ import skfmm
 from scipy import ndimage
 
 from evac.compiled import Floats, Ints
-from evac.navigation.directions import NO_BEND, directions
+from evac.navigation.directions import directions
+from evac.navigation.necks import Necks, find_necks
 from evac.navigation.patch import Patch, Window, spread
+from evac.navigation.raster import Size
 from evac.navigation.zones import Leg
 
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
@@ -23,7 +25,9 @@ class Marched:
     """The outcome of one march. Zones that are alike share one."""
 
     distance: Floats  # (rows, columns) float32 metres; inf where the zone has no node
-    direction: Ints  # (rows, columns, 4) int8, as `directions` gives them
+    direction: Ints  # (rows, columns, 2) int8, as `directions` gives them
+    neck: Ints  # (rows, columns) uint8: the narrowest of `necks` on the way
+    necks: Necks
 
 
 class Field(NamedTuple):
@@ -38,18 +42,14 @@ class Field(NamedTuple):
         """The distance, less `offset`."""
         return Patch(self.window, self.marched.distance)
 
-    @property
-    def bend(self) -> Patch:
-        return Patch(self.window, self.marched.direction[..., 2])
-
     def on(self, nodes: Patch) -> Floats:
         """The distance at each marked node."""
         return self.relative.on(nodes.window, np.inf)[nodes.values].astype(float) + self.offset
 
 
-def field_to_exit(leg: Leg, zone: Patch, cell: float, known: dict[bytes, Marched]) -> Field:
+def field_to_exit(leg: Leg, zone: Patch, size: Size, known: dict[bytes, Marched]) -> Field:
     assert leg.aim is not None
-    window = leg.nodes.window
+    window, cell = leg.nodes.window, size.cell
     rows, columns = np.indices(window.shape)
     points = window.points(rows, columns, cell) - leg.aim[0]
     along = leg.aim[1] - leg.aim[0]
@@ -58,22 +58,21 @@ def field_to_exit(leg: Leg, zone: Patch, cell: float, known: dict[bytes, Marched
     distance[~spread(leg.nodes.values)] = _FAR
     level = 0.76 * cell  # just past the nodes on the line
     start = Patch(window, (distance - level).astype(np.float32)).on(zone.window, _FAR)
-    bend = Patch(window, np.where(leg.nodes.values, 0, NO_BEND).astype(np.int8))
-    return _march(Patch(zone.window, start), bend, zone.values, zone, level, cell, known)
+    return _march(Patch(zone.window, start), zone.values, zone, level, leg.width, size, known)
 
 
 def field_through(
-    leg: Leg, zone: Patch, beyond: list[Field], cell: float, known: dict[bytes, Marched]
+    leg: Leg, zone: Patch, beyond: list[Field], size: Size, known: dict[bytes, Marched]
 ) -> Field:
     """March from a contour of the fields beyond a door or seam, back through it, into the zone.
 
     Distance is then continuous across the building, and a wide opening is crossed where the
     shortest path crosses it, not at its nearest point.
     """
+    cell = size.cell
     near = leg.nodes.window.grown(math.ceil(leg.width / cell))
     distances = np.array([f.relative.on(near, np.inf).astype(float) + f.offset for f in beyond])
-    bends = np.array([f.bend.on(near, 0) for f in beyond])
-    ahead, bend = distances.min(axis=0), np.take_along_axis(bends, distances.argmin(0)[None], 0)[0]
+    ahead = distances.min(axis=0)
     shared, mine = leg.nodes.on(near), zone.on(near)
     # The two zones may adjoin elsewhere, at another door or at another height.
     elsewhere = mine & ~spread(spread(shared))
@@ -85,10 +84,8 @@ def field_through(
     window = zone.window.joined(near)
     start = Patch(near, np.where(usable, ahead - level, _FAR).astype(np.float32))
     domain = zone.on(window) | Patch(near, usable).on(window)
-    # On the shared nodes the two fields may point different ways, and a turn would be lost.
-    bend[~usable | mine] = NO_BEND
     start = Patch(window, start.on(window, _FAR))
-    return _march(start, Patch(near, bend), domain, zone, level, cell, known)
+    return _march(start, domain, zone, level, leg.width, size, known)
 
 
 def _connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -98,27 +95,30 @@ def _connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
 
 def _march(
     start: Patch,
-    bend: Patch,
     domain: np.ndarray,
     zone: Patch,
     level: float,
-    cell: float,
+    width: float,
+    size: Size,
     known: dict[bytes, Marched],
 ) -> Field:
     # Rounding lets storeys that are alike share a march; the half keeps nodes off the contour.
     rounded = (np.floor(start.values * 200) + 0.5) / 200
-    placing = np.array([*start.window, *zone.window, cell])
-    parts = placing, rounded, bend.values, np.packbits(domain), np.packbits(zone.values)
+    placing = np.array([*start.window, *zone.window, size.cell, size.clearance, width])
+    parts = placing, rounded, np.packbits(domain), np.packbits(zone.values)
     key = hashlib.sha1(b"".join(map(np.ndarray.tobytes, parts)), usedforsecurity=False).digest()
     if key not in known:
-        signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=cell)
+        signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=size.cell)
         distance = Patch(start.window, np.ma.filled(signed, np.inf).astype(np.float32))
         # Directions come before the cut, so that at the zone's edge they still lead on.
-        direction = directions(distance.values, bend.on(start.window, NO_BEND), cell)
+        direction = directions(distance.values)
         row, column = zone.window.row - start.window.row, zone.window.column - start.window.column
         within = np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf))
         direction = direction[row : row + zone.window.rows, column : column + zone.window.columns]
-        known[key] = Marched(_off_the_heap(within), _off_the_heap(direction))
+        corner = zone.window.points(np.array(0), np.array(0), size.cell)
+        neck, necks = find_necks(within, corner, size.cell, size.clearance, width)
+        within, direction, neck = map(_off_the_heap, (within, direction, neck))
+        known[key] = Marched(within, direction, neck, necks)
     return Field(zone.window, float(level), known[key])
 
 

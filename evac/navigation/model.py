@@ -5,6 +5,7 @@ import numpy as np
 
 from evac.building.layout import Layout
 from evac.building.plan import left_normal
+from evac.building.profiles import ease_of_pitch
 from evac.building.schema import Closable
 from evac.compiled import Flags, Floats, Ints
 from evac.contact.space import make_space
@@ -39,14 +40,18 @@ class Model:
             np.array([threshold.ends for threshold in self.thresholds]),
             np.array([(threshold.left, threshold.right) for threshold in self.thresholds]),
         )
-        # For each surface: the way up, which is zero on the level, and whether it is a ramp.
+        # For each surface: the way up, which is zero on the level, whether it is a ramp, and
+        # the factor that its pitch puts on the speeds of profiles.
         self.uphill = np.zeros((len(self.surfaces), 2))
         self.is_ramp = np.zeros(len(self.surfaces), bool)
+        self.ease = np.ones(len(self.surfaces))
         for index, flight in enumerate(self.surfaces):
             if flight.bottom is not None and flight.top is not None:
                 self.uphill[index] = left_normal(flight.bottom) + left_normal(flight.top)
                 length = np.linalg.norm(flight.top.mean(axis=0) - flight.bottom.mean(axis=0))
                 self.is_ramp[index] = flight.high - flight.low <= RAMP * length + 1e-9
+                if not self.is_ramp[index]:
+                    self.ease[index] = ease_of_pitch(flight.high - flight.low, float(length))
         self._divisions: dict[object, Division] = {}
         self._marches: dict[bytes, Marched] = {}
         self._zonings: dict[tuple[Size, frozenset[int]], Zoning] = {}

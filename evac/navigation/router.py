@@ -6,15 +6,8 @@ import numpy as np
 import shapely
 
 from evac.compiled import Floats, Ints
-from evac.navigation.choice import (
-    RINGS,
-    Costs,
-    change_legs,
-    count_queues,
-    gains,
-    link_costs,
-    steer,
-)
+from evac.navigation.choice import RINGS, Costs, change_legs, count_queues, gains, steer
+from evac.navigation.costs import by_distance, by_time, costs_beyond, ease, slopes
 from evac.navigation.model import Model
 from evac.navigation.patch import Window
 from evac.navigation.raster import Size
@@ -22,12 +15,6 @@ from evac.navigation.routes import RouteMap
 from evac.navigation.steering import Walkers, off_the_nodes
 from evac.navigation.zones import OUT
 from evac.threads import in_parts, part_of
-
-# What people assume when they weigh routes. These steer choices; they limit nobody's flow.
-# Flows are per metre of width less a boundary layer, after the SFPE Handbook's hydraulic model.
-LEVEL_SPEED, STAIR_SPEED = 1.3, 0.65  # m/s in plan
-LEVEL_FLOW, STAIR_FLOW, BOUNDARY = 1.3, 1.0, 0.3  # persons/m/s, and metres
-LEAST_GAIN, LEAST_SHARE = 3.0, 0.2  # seconds, and share of the wait, to be saved by a change
 
 _DEEPEST_POCKET = 2.0  # metres
 _CREEP = 0.45  # m/s below which people read the fields less often than every step
@@ -44,9 +31,11 @@ class Traveller:
 class Router:
     """One route map for each kind of traveller, and the queues that they all share."""
 
-    def __init__(self, model: Model, weighs_queues: bool, closed: frozenset[int]) -> None:
+    def __init__(
+        self, model: Model, closed: frozenset[int], weighs_queues: bool, sees_all: bool
+    ) -> None:
         self.model = model
-        self.weighs_queues = weighs_queues
+        self.weighs_queues, self.sees_all = weighs_queues, sees_all
         self.closed = closed
         self.travellers: list[Traveller] = []
         self.maps: list[RouteMap] = []
@@ -60,13 +49,20 @@ class Router:
             self._add_map(traveller)
         return self.travellers.index(traveller)
 
+    def with_no_queues(self, closed: frozenset[int]) -> "Router":
+        """Another with the same numbers for its maps, and with these thresholds closed."""
+        router = Router(self.model, closed, self.weighs_queues, self.sees_all)
+        for traveller in self.travellers:
+            router.map_for(traveller)
+        return router
+
     def close(self, closed: frozenset[int], walkers: Walkers) -> None:
         """From now on exactly these thresholds are closed. Everyone thinks again."""
         self.closed = closed
         self.maps, self._costs = [], []
         for traveller in self.travellers:
             self._add_map(traveller)
-        walkers.zone[:] = walkers.leg[:] = -1
+        walkers.zone[:] = walkers.leg[:] = walkers.gave_up[:] = -1
 
     def steer(self, walkers: Walkers, dt: float) -> None:
         """Update everyone's zone, direction and distance."""
@@ -88,8 +84,8 @@ class Router:
             np.cumsum(self._ahead, axis=1, out=self._ahead)
         for number in choices:
             atlas, costs = self.maps[number].atlas, self._costs[number]
-            if self.weighs_queues:
-                costs.beyond[:], _ = self._costs_beyond(self.maps[number], costs, self._ahead)
+            if self.weighs_queues and self.sees_all:
+                costs.beyond[:], _ = costs_beyond(self.maps[number], costs, self._ahead)
             gain = self._gains(number, walkers, moving)
             keen = np.flatnonzero(gain > 0)
             order = keen[np.argsort(-gain[keen], kind="stable")]
@@ -101,10 +97,11 @@ class Router:
         """The direction and distance of the shortest way out from these places."""
         route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)
         n = len(surface)
-        route = np.zeros(n, np.int64), np.full(n, -1), np.full(n, -1), np.full(n, -1)
+        zone, leg, came_by, gave_up = np.full((4, n), -1)
+        route = np.zeros(n, np.int64), zone, leg, came_by, gave_up
         way = np.zeros((n, 2)), np.full(n, np.inf)
-        walkers = Walkers(position, surface, *route, *way, np.zeros(n), np.zeros((n, 2)))
-        steer(route_map.atlas, self._by_distance(route_map), walkers, 0, 0.0)
+        walkers = Walkers(position, surface, *route, *way, np.zeros((n, 2)))
+        steer(route_map.atlas, by_distance(route_map, self._ahead), walkers, 0, 0.0)
         return way
 
     def off_the_nodes(self, walkers: Walkers) -> Ints:
@@ -116,6 +113,7 @@ class Router:
         """Point someone with no node of their own at the nearest on their side of the walls.
 
         That happens in a gap that is too narrow to route by, and beside a door that just closed.
+        Whoever has no route yet takes that node's, so that a push into the gap does not trap them.
         """
         route_map, has_route = self.maps[walkers.map[i]], walkers.leg[i] >= 0
         zoning = route_map.zoning
@@ -137,23 +135,38 @@ class Router:
             barriers = shapely.multilinestrings(segments)
             for node in nodes:
                 if not barriers.intersects(shapely.LineString([here, node])):
+                    if not has_route:
+                        there = part_of(walkers, slice(i, i + 1))._replace(
+                            position=node[None].copy()
+                        )
+                        steer(route_map.atlas, self._costs[there.map[0]], there, there.map[0], 0.0)
                     walkers.direction[i] = (node - here) / max(np.linalg.norm(node - here), 1e-9)
                     return
         walkers.direction[i] = 0
 
     def lengths(self, walkers: Walkers, who: Ints) -> Floats:
-        """Metres that these people would walk with no queues, shape (n, 5).
+        """Metres that these people would walk with no queues, shape (2, n, 5).
 
-        The columns are: level, up stairs, down stairs, up ramps, down ramps.
+        The columns are the kinds of `slopes`. In the second table each flight counts for more
+        the steeper it is: its length is divided by its `Model.ease`.
         """
-        lengths = np.zeros((len(who), 5))
+        lengths = np.zeros((len(who), 5, 2))
         for number in np.unique(walkers.map[who]):
             route_map, rows = self.maps[number], np.flatnonzero(walkers.map[who] == number)
+            total, following = costs_beyond(route_map, self._costs[number], 0 * self._ahead)
+            slope = slopes(self.model, route_map)
+            weights = np.c_[np.ones(len(total)), 1 / ease(self.model, route_map)]
+            beyond = np.zeros((len(total), 5, 2))
+            for leg in np.argsort(total):
+                if (later := following[leg]) != OUT:
+                    length = route_map.graph.edges[later, leg]["length"]
+                    beyond[leg] = beyond[later]
+                    beyond[leg, slope[later]] += length * weights[later]
             leg = walkers.leg[who[rows]]
-            slope, beyond = self._lengths_beyond(route_map, self._costs[number])
+            to_leg = walkers.distance[who[rows]] - route_map.beyond[leg]
             lengths[rows] = beyond[leg]
-            lengths[rows, slope[leg]] += walkers.distance[who[rows]] - route_map.beyond[leg]
-        return lengths
+            lengths[rows, slope[leg]] += to_leg[:, None] * weights[leg]
+        return lengths.transpose(2, 0, 1)
 
     def _gains(self, number: int, walkers: Walkers, moving: Floats) -> Floats:
         atlas, costs = self.maps[number].atlas, self._costs[number]
@@ -165,49 +178,8 @@ class Router:
 
     def _add_map(self, traveller: Traveller) -> None:
         route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)
-        legs, costs = route_map.legs, self._by_distance(route_map)
-        if self.weighs_queues:
-            on_stair = np.isin(self._slopes(route_map), (1, 2))
-            at_stair = np.array([self._is_stair_seam(leg.threshold) for leg in legs], dtype=bool)
-            width = np.array([max(leg.width - BOUNDARY, 0.2) for leg in legs])
-            pace = 1 / np.where(on_stair, STAIR_SPEED, LEVEL_SPEED)
-            headway = 1 / (width * np.where(at_stair, STAIR_FLOW, LEVEL_FLOW))
-            beyond = np.zeros(len(legs))
-            costs = Costs(pace, headway, beyond, costs.queue, self._ahead, LEAST_GAIN, LEAST_SHARE)
-            beyond[:], _ = self._costs_beyond(route_map, costs, self._ahead)
         self.maps.append(route_map)
-        self._costs.append(costs)
-
-    def _by_distance(self, route_map: RouteMap) -> Costs:
-        queue = np.array([2 * leg.threshold + leg.side for leg in route_map.legs], dtype=np.int64)
-        pace, headway, margin = np.ones(len(queue)), np.zeros(len(queue)), 2 * route_map.atlas.cell
-        return Costs(pace, headway, route_map.beyond, queue, self._ahead, margin, 0.0)
-
-    def _is_stair_seam(self, index: int) -> bool:
-        seam = self.model.thresholds[index]
-        return seam.kind == "seam" and not self.model.is_ramp[[seam.left, seam.right]].any()
-
-    def _slopes(self, route_map: RouteMap) -> Ints:
-        """For each leg, the column of `lengths` that the walk to it belongs in."""
-        slopes = np.zeros(len(route_map.legs), np.int64)
-        for index, leg in enumerate(route_map.legs):
-            surface = route_map.zoning.surface[leg.zone]
-            if self.model.surfaces[surface].kind == "flight":
-                going_down = leg.side == 0  # a seam has the upper surface on its left
-                slopes[index] = 1 + going_down + 2 * self.model.is_ramp[surface]
-        return slopes
-
-    @staticmethod
-    def _costs_beyond(route_map: RouteMap, costs: Costs, ahead: Floats) -> tuple[Floats, Ints]:
-        costs = costs._replace(ahead=ahead)
-        return route_map.costs(lambda leg, length: link_costs(costs, leg, length))
-
-    def _lengths_beyond(self, route_map: RouteMap, costs: Costs) -> tuple[Ints, Floats]:
-        total, following = self._costs_beyond(route_map, costs, np.zeros_like(self._ahead))
-        slopes = self._slopes(route_map)
-        beyond = np.zeros((len(total), 5))
-        for leg in np.argsort(total):
-            if (later := following[leg]) != OUT:
-                beyond[leg] = beyond[later]
-                beyond[leg, slopes[later]] += route_map.graph.edges[later, leg]["length"]
-        return slopes, beyond
+        if self.weighs_queues:
+            self._costs.append(by_time(self.model, route_map, self._ahead, self.sees_all))
+        else:
+            self._costs.append(by_distance(route_map, self._ahead))

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from evac.compiled import Floats, Ints
 from evac.navigation.fields import Field, Marched, field_through, field_to_exit
+from evac.navigation.necks import Necks
 from evac.navigation.steering import Atlas, Sheets
 from evac.navigation.zones import OUT, Leg, Zoning
 
@@ -50,14 +51,16 @@ class RouteMap:
         self._later = np.repeat(np.arange(len(self.legs)), np.diff(self._links.indptr[:-1]))
         self._lengths = self._links.data[: len(self._later)].copy()
 
-    def costs(self, cost: Callable[[Ints, Floats], Floats]) -> tuple[Floats, Ints]:
+    def costs(self, cost: Callable[[Ints, Ints, Floats], Floats]) -> tuple[Floats, Ints]:
         """The least cost from each leg's threshold to the outside, and the leg that comes next.
 
-        `cost(leg, length)` is that of walking `length` metres to a leg and passing through it.
+        `cost(earlier, later, length)` is that of walking `length` metres from one leg to the next,
+        and passing through that.
         """
         out = len(self.legs)
         # The least of costs keeps the tree free of loops where thresholds coincide.
-        self._links.data[: len(self._later)] = np.maximum(cost(self._later, self._lengths), 1e-6)
+        links = cost(self._links.indices[: len(self._later)], self._later, self._lengths)
+        self._links.data[: len(self._later)] = np.maximum(links, 1e-6)
         total, following = dijkstra(self._links, indices=out, return_predecessors=True)
         return total[:out], np.where(following == out, OUT, following)[:out]
 
@@ -65,7 +68,9 @@ class RouteMap:
         zoning, legs = self.zoning, self.legs
         labels = [division.label for division in zoning.divisions]
         label_start, label = _flatten([patch.values for patch in labels])
-        field_start, distance, direction = _gather([field.marched for field in self.fields])
+        marches = [field.marched for field in self.fields]
+        field_start, distance, direction, neck = _gather(marches)
+        no_necks = Necks(np.empty(0), np.empty(0), np.empty((0, 2)))
         way = {(leg.zone, leg.next_zone, leg.threshold): k for k, leg in enumerate(legs)}
         no_aim = np.full((2, 2), np.nan)
         return Atlas(
@@ -77,6 +82,11 @@ class RouteMap:
             legs=Sheets(_table([f.window for f in self.fields]), field_start),
             distance=distance,
             direction=direction,
+            neck=neck,
+            first_neck=np.cumsum([0, *(len(marched.necks.width) for marched in marches)]),
+            necks=Necks(
+                *map(np.concatenate, zip(no_necks, *(m.necks for m in marches), strict=True))
+            ),
             offset=np.array([f.offset for f in self.fields]) - self.beyond,
             beyond=self.beyond,
             next_zone=np.array([leg.next_zone for leg in legs], dtype=np.int64),
@@ -95,18 +105,20 @@ def _table(rows: list[Any]) -> Ints:
     return np.array(rows, dtype=np.int64).reshape(-1, 4)
 
 
-def _gather(marches: list[Marched]) -> tuple[Ints, Floats, Ints]:
-    """Move each march into two long arrays, so that it is never held twice. Also gives starts."""
+def _gather(marches: list[Marched]) -> tuple[Ints, Floats, Ints, Ints]:
+    """Move each march into long arrays, so that it is never held twice. Also gives starts."""
     start, size = {}, 0
     for marched in dict.fromkeys(marches):
         start[marched], size = size, size + marched.distance.size
-    distance, direction = np.empty(size, np.float32), np.empty((size, 4), np.int8)
+    arrays: tuple[Floats, Ints, Ints]
+    arrays = np.empty(size, np.float32), np.empty((size, 2), np.int8), np.empty(size, np.uint8)
     for marched, first in start.items():
-        nodes, shape = slice(first, first + marched.distance.size), marched.distance.shape
-        moved = distance[nodes].reshape(shape), direction[nodes].reshape(*shape, 4)
-        moved[0][:], moved[1][:] = marched.distance, marched.direction
-        marched.distance, marched.direction = moved
-    return np.array([start[marched] for marched in marches], np.int64), distance, direction
+        nodes = slice(first, first + marched.distance.size)
+        for name, array in zip(("distance", "direction", "neck"), arrays, strict=True):
+            moved = array[nodes].reshape(getattr(marched, name).shape)
+            moved[:] = getattr(marched, name)
+            setattr(marched, name, moved)
+    return np.array([start[marched] for marched in marches], np.int64), *arrays
 
 
 def _flatten(arrays: list[Ints]) -> tuple[Ints, Ints]:
@@ -125,7 +137,6 @@ def _spread_from_exits(
 
     Also returns the links: a leg, one that leads into its zone, and the distance at the latter.
     """
-    cell = zoning.size.cell
     into: dict[int, list[int]] = defaultdict(list)
     for index, leg in enumerate(usable):
         into[leg.next_zone].append(index)
@@ -142,9 +153,9 @@ def _spread_from_exits(
             continue
         zone = zoning.zones[leg.zone]
         if leg.next_zone == OUT:
-            field = field_to_exit(leg, zone, cell, known)
+            field = field_to_exit(leg, zone, zoning.size, known)
         else:
-            field = field_through(leg, zone, ahead[leg], cell, known)
+            field = field_through(leg, zone, ahead[leg], zoning.size, known)
         fields[leg] = field
         in_zone[leg.zone].append(field)
         passed |= 1 << leg.zone

@@ -7,7 +7,8 @@ import numpy as np
 
 from evac.compiled import Flags, Floats, Ints, inner, kernel, prefetch
 from evac.contact.space import ends_of, left_of, towards
-from evac.navigation.directions import BEND_UNIT, UNIT
+from evac.navigation.directions import UNIT
+from evac.navigation.necks import Necks
 
 _SAME_SIDE = 0.8 * UNIT * UNIT  # directions more than 37 degrees apart lie across a ridge
 
@@ -29,7 +30,10 @@ class Atlas(NamedTuple):
     first_leg: Ints  # (zones + 1,)
     legs: Sheets
     distance: Floats  # by node of `legs`
-    direction: Ints  # by node of `legs`, (nodes, 4) as in `Marched`
+    direction: Ints  # by node of `legs`, (nodes, 2) as in `Marched`
+    neck: Ints  # by node of `legs`: counted from the leg's first
+    first_neck: Ints  # (legs + 1,)
+    necks: Necks
     offset: Floats  # (legs,) added to `distance`, gives the metres to the leg's threshold
     beyond: Floats  # (legs,) metres from there to the exit
     next_zone: Ints  # (legs,)
@@ -45,10 +49,10 @@ class Walkers(NamedTuple):
     map: Ints  # which route map each follows; -1 for none
     zone: Ints
     leg: Ints  # -1 without a way out
-    barred: Ints  # the leg back through the threshold just passed
+    came_by: Ints  # the leg that led them into their zone, or -1
+    gave_up: Ints  # the leg whose queue they last left, or -1
     direction: Floats  # unit vector
     distance: Floats  # metres to the exit
-    swing: Floats  # radians to the left of `direction` at which a crowd does best to walk
     looked: Floats  # the position at which the route was last read from the fields
 
 
@@ -94,6 +98,13 @@ def distance_to(atlas: Atlas, leg: int, x: float, y: float) -> float:
 
 
 @inner
+def neck_on_the_way(atlas: Atlas, leg: int, x: float, y: float) -> int:
+    """The index in `necks` of the narrowest place on a leg, from a point that has a distance."""
+    node = _node(atlas.legs, leg, math.floor(y / atlas.cell), math.floor(x / atlas.cell))
+    return atlas.first_neck[leg] + atlas.neck[node]
+
+
+@inner
 def prefetch_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
     """Ask early for the nodes that `zone_of` and `follow_field` will read."""
     u, v = walkers.position[i, 0] / atlas.cell, walkers.position[i, 1] / atlas.cell
@@ -118,7 +129,6 @@ def follow_field(atlas: Atlas, walkers: Walkers, i: int) -> None:
     nearest = _node(atlas.legs, leg, math.floor(v), math.floor(u))
     if nearest < 0 or atlas.distance[nearest] == np.inf:
         return
-    walkers.swing[i] = BEND_UNIT * atlas.direction[nearest, 3]
     if atlas.next_zone[leg] < 0 and _cross_exit(atlas, walkers, i):
         return
     row, column = math.floor(v - 0.5), math.floor(u - 0.5)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac.building.layout import Layout
 from evac.building.surface import Threshold
 from evac.compiled import Flags, Floats
 from evac.results.stored import StoredRun
@@ -41,6 +42,15 @@ def passage(times: NDArray[Any]) -> dict[str, Any]:
     span = (last or 0) - (first or 0)
     flow = (len(times) - 1) / span if span > 0 else None
     return {"count": len(times), "first": first, "last": last, "flow": flow}
+
+
+def imposed_flows(layout: Layout) -> dict[str, float]:
+    """The cap in persons/s of each exit and `floor/door` that the building file gives a `flow`."""
+    return {
+        t.name if t.kind == "exit" else f"{t.floor}/{t.name}": t.flow
+        for t in layout.thresholds
+        if t.flow is not None
+    }
 
 
 def is_queueing(rows: NDArray[Any], exit_time: Floats, fps: float) -> Flags:

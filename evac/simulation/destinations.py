@@ -44,7 +44,7 @@ class Destinations:
                 maps[going & (home == number)] = self._router.map_for(self._bound_for(number, exit))
         changed = maps != state.map
         state.map[:] = maps
-        state.zone[changed] = state.leg[changed] = -1
+        state.zone[changed] = state.leg[changed] = state.gave_up[changed] = -1
         return bool(changed.any())
 
     def _bound_for(self, home: int, exit: str) -> Traveller:

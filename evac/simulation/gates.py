@@ -11,17 +11,13 @@ class Gates:
     """Plays a scenario's events.
 
     `shut` and `exits.counts` have two rows a group: 2 g for its members who have set off, and
-    2 g + 1 for those who have not. To the latter every exit is a wall, so that nobody is pushed
-    out of the building before their time.
+    2 g + 1 for those who have not. To the latter every exit and stair is a wall, so that nobody is
+    pushed out of the building or down a flight before their time.
     """
 
     def __init__(self, scenario: Scenario, model: Model) -> None:
-        self._model = model
-        self._events = [
-            (event.time, scenario.building.resolve(str(event.close or event.open)), not event.open)
-            for event in sorted(scenario.events, key=lambda event: event.time)
-        ]
-        self._closed: set[Closable] = set()
+        self.closures = _closures(scenario, model)
+        self._next = 0
         self.closed: frozenset[int] = frozenset()
         self.unused = [model.exits_other_than(group.exits) for group in scenario.people]
 
@@ -33,22 +29,32 @@ class Gates:
             counts[2 * group, list(unused)] = False
         self.exits = Exits(counts, np.array([t.run_out for t in model.thresholds]))
         self._always = np.c_[np.ones(len(counts), bool), is_exit & on_edge & ~counts]
-        self._always[1::2, 1:] |= counts[::2]
+        self._always[1::2, 1:] |= counts[::2] | [t.kind == "seam" for t in model.thresholds]
         self.shut = self._always
 
     @property
     def pending(self) -> bool:
         """Whether any event is still to come."""
-        return bool(self._events)
+        return self._next < len(self.closures)
 
     def advance(self, time: float) -> bool:
         """Apply the events up to this time. Returns whether there were any."""
-        if not self._events or self._events[0][0] > time:
+        if not self.pending or self.closures[self._next][0] > time:
             return False
-        while self._events and self._events[0][0] <= time:
-            _, closable, closing = self._events.pop(0)
-            (self._closed.add if closing else self._closed.discard)(closable)
-        self.closed = frozenset().union(*map(self._model.thresholds_of, self._closed))
+        while self.pending and self.closures[self._next][0] <= time:
+            self.closed = self.closures[self._next][1]
+            self._next += 1
         self.shut = self._always.copy()
         self.shut[:, [index + 1 for index in self.closed]] = True
         return True
+
+
+def _closures(scenario: Scenario, model: Model) -> list[tuple[float, frozenset[int]]]:
+    """The thresholds that are closed from each time on, starting at 0."""
+    closed: set[Closable] = set()
+    from_time: dict[float, frozenset[int]] = {0.0: frozenset()}
+    for event in sorted(scenario.events, key=lambda event: event.time):
+        closable = scenario.building.resolve(str(event.close or event.open))
+        (closed.discard if event.open else closed.add)(closable)
+        from_time[event.time] = frozenset().union(*map(model.thresholds_of, closed))
+    return list(from_time.items())

@@ -7,7 +7,16 @@ import numpy as np
 
 from evac.compiled import Flags, Floats, Ints, inner, kernel
 from evac.contact.neighbours import grown
-from evac.contact.space import Space, among, crossing, ends_of, left_of, next_seam, segments_near
+from evac.contact.space import (
+    Space,
+    among,
+    crossing,
+    ends_of,
+    left_of,
+    next_seam,
+    segments_near,
+    surface_reached,
+)
 from evac.threads import in_parts, part_of
 
 
@@ -17,7 +26,7 @@ class Exits(NamedTuple):
 
 
 class Movers(NamedTuple):
-    """The arrays that a move reads; it updates the last five in place."""
+    """The arrays that a move reads; it updates the last four in place."""
 
     id: Ints
     position: Floats
@@ -27,7 +36,6 @@ class Movers(NamedTuple):
     run_out: Floats
     direction: Floats
     distance: Floats
-    swing: Floats
     map: Ints
 
 
@@ -46,6 +54,16 @@ def move(
         return _move(space, exits, part_of(movers, part), time, dt, position[part], surface[part])
 
     return position, surface, np.concatenate(in_parts(n, move_some, light=True))
+
+
+@kernel
+def walk_to(space: Space, surface: Ints, start: Floats, end: Floats) -> Ints:
+    """The surface on which each straight walk ends."""
+    reached = np.empty_like(surface)
+    for i in range(len(surface)):
+        x, y = start[i, 0], start[i, 1]
+        reached[i] = surface_reached(space, surface[i], x, y, end[i, 0], end[i, 1])
+    return reached
 
 
 @kernel
@@ -125,4 +143,4 @@ def _walk_on(
     movers.direction[i, 0], movers.direction[i, 1] = scale * (y0 - y1), scale * (x1 - x0)
     walked = since * math.sqrt(movers.velocity[i, 0] ** 2 + movers.velocity[i, 1] ** 2)
     movers.run_out[i] = exits.run_out[exit, 1 - side] - walked
-    movers.map[i], movers.distance[i], movers.swing[i] = -1, 0.0, 0.0
+    movers.map[i], movers.distance[i] = -1, 0.0

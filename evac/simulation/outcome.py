@@ -15,10 +15,10 @@ from evac.compiled import Floats, Ints, loop
 from evac.contact.core import Solution
 from evac.errors import Problem
 from evac.navigation.model import Model
-from evac.navigation.router import Router
 from evac.results.files import FORMAT
-from evac.results.passages import passage
+from evac.results.passages import imposed_flows, passage
 from evac.results.result import Result
+from evac.simulation.alone import FreeWalks
 from evac.simulation.population import Population
 from evac.simulation.state import State
 
@@ -43,8 +43,6 @@ class Tally:
         self.exit = np.full(population, -1)
         self.exit_time = np.full(population, np.nan)
         self.max_force = np.zeros(population)
-        self.free_time = np.full(population, np.nan)
-        self.distance = np.full(population, np.nan)
         # For each person and door: crossings from its left less those from its right,
         # and the time of the last. Someone who dithers on the line then counts once.
         self.passes: dict[tuple[int, int], tuple[int, float]] = {}
@@ -62,21 +60,6 @@ class Tally:
                 self.exit[person], self.exit_time[person] = threshold, moment
                 self.evacuated += 1
 
-    def note_free_times(
-        self, time: float, people: Population, state: State, router: Router
-    ) -> None:
-        """When those who have a route for the first time would be out, if they were alone."""
-        rows = np.flatnonzero(np.isnan(self.free_time[state.id]) & (state.distance < np.inf))
-        rows = rows[(state.leg[rows] >= 0) & (state.map[rows] >= 0)]
-        if len(rows):
-            id, lengths = state.id[rows], router.lengths(state.walkers, rows)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                walking = np.where(lengths != 0, lengths / people.speeds[id], 0).sum(axis=1)
-            self.distance[id] = state.distance[rows]
-            # Waiting for room to come in is congestion; waiting for a door to open is not.
-            start = np.where(time - self.entered[id] < 1e-6, people.arrival[id], time)
-            self.free_time[id] = np.maximum(start, people.premovement[id]) + walking
-
 
 @loop
 def _raise_to(highest: Floats, id: Ints, values: Floats) -> None:
@@ -91,6 +74,7 @@ def make_result(
     people: Population,
     state: State,
     tally: Tally,
+    alone: FreeWalks,
     time: float,
     stalled: bool,
 ) -> Result:
@@ -109,10 +93,10 @@ def make_result(
         "max_force": tally.max_force.copy(),
         "profile": people.profile,
         "arrival": tally.entered.copy(),
-        "distance": tally.distance.copy(),
-        "free_time": np.where(np.isfinite(tally.free_time), tally.free_time, np.nan),
+        "distance": alone.distance.copy(),
+        "free_time": alone.time.copy(),
     }
-    free_times = tally.free_time[np.isfinite(tally.free_time)]
+    free_times = alone.time[np.isfinite(alone.time)]
     remaining = list(_remaining(scenario, model, people, state, tally, time, stalled))
     summary = {
         "format": FORMAT,
@@ -134,6 +118,7 @@ def make_result(
             for exit in floor.exits
         },
         "doors": _doors(model, tally),
+        "imposed_flows": imposed_flows(model.layout),
         "remaining": remaining,
         "warnings": list(dict.fromkeys(map(str, tally.warnings))),
     }

@@ -23,6 +23,7 @@ class Scatter(NamedTuple):
 
     rows: Ints
     region: BaseGeometry
+    floor: BaseGeometry  # the region, and what lies between it and the walls
     rng: np.random.Generator
 
 
@@ -43,7 +44,7 @@ def pack(space: Space, bodies: Bodies, scatters: list[Scatter]) -> Flags:
     """Set the positions of the scattered bodies; the rest stay. Returns which found no room."""
     loose = np.zeros(len(bodies.radius), bool)
     for scatter in scatters:
-        shapely.prepare(scatter.region)
+        shapely.prepare([scatter.region, scatter.floor])
         loose[scatter.rows] = True
     fresh = loose.copy()
     for _ in range(_THROWS):
@@ -64,11 +65,25 @@ def _between_people(rows: Constraints) -> Constraints:
 
 
 def throw(position: Floats, scatters: list[Scatter], which: Flags) -> None:
-    """Put these disks anywhere in their regions."""
+    """Put these disks anywhere in their regions, in proportion to the floor and not to the region.
+
+    A seat row has hardly any room for centres, and yet holds its share of the people.
+    """
     for scatter in scatters:
         rows = scatter.rows[which[scatter.rows]]
         if len(rows):
-            position[rows] = _uniform(scatter.region, len(rows), scatter.rng)
+            position[rows] = _moved_into(
+                scatter.region, _uniform(scatter.floor, len(rows), scatter.rng)
+            )
+
+
+def _moved_into(region: BaseGeometry, points: Floats) -> Floats:
+    """The points, with those outside the region at the nearest place just inside it."""
+    outside = ~shapely.contains_xy(region, *points.T)
+    lines = shapely.shortest_line(region, shapely.points(points[outside]))
+    edge, start = shapely.get_coordinates(lines).reshape(-1, 2, 2).transpose(1, 0, 2)
+    points[outside] = edge + 1e-5 * (edge - start)
+    return points
 
 
 def _uniform(region: BaseGeometry, count: int, rng: np.random.Generator) -> Floats:

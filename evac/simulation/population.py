@@ -7,21 +7,21 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.people import given_radius
 from evac.building.profiles import PROFILES, shares
 from evac.building.schema import Group, Scenario
 from evac.building.surface import spot
-from evac.compiled import Floats, Ints
+from evac.compiled import Flags, Floats, Ints
 from evac.contact.constraints import WALL
 from evac.contact.neighbours import Bodies
 from evac.errors import InputError, Problem
 from evac.navigation.model import Model
-from evac.navigation.raster import Size
 from evac.simulation.packing import Scatter, overlaps, pack, throw
+from evac.simulation.regions import region_of, room_for, too_narrow
 
 MAX_PEOPLE = 1_000_000
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly, so a mix is met closely at any size
-_NOOK = 1.0  # m² of room for centres, below which a sealed space is not meant to be occupied
 _DENSEST = 0.86  # share of the floor that disks can be hoped to cover
 
 
@@ -33,19 +33,15 @@ class Population:
     surface: Ints  # (n,) at the start
     position: Floats  # (n, 2) at the start
     radius: Floats  # (n,) metres
+    spacing: Floats  # (n,) a factor on the time gap
     speeds: Floats  # (n, 5) m/s in plan: level, up stairs, down stairs, up ramps, down ramps
+    feels_pitch: Flags  # (n, 5) whether that speed is a profile's, which steep stairs lower
     premovement: Floats  # (n,) seconds
     arrival: Floats  # (n,) seconds; 0 for those who are there from the start
     profile: np.ndarray  # (n,) names
 
     def __len__(self) -> int:
         return len(self.group)
-
-
-def size_of(model: Model, smallest: float, largest: float, cell: float | None) -> Size:
-    """The size that serves these radii, rounded outwards so that seeds can share fields."""
-    smallest, largest = np.floor(smallest * 100 + 1e-6) / 100, np.ceil(largest * 100 - 1e-6) / 100
-    return Size(float(smallest), float(largest), model.cell_for(smallest, cell))
 
 
 def populate(
@@ -63,7 +59,8 @@ def populate(
             streams = np.random.default_rng([seed, index, surface]).spawn(8)
             region = None
             if group.positions is None:
-                count, region = _count_and_region(scenario, model, index, surface, warnings)
+                region = region_of(scenario, model, index, surface, warnings)
+                count = group.size or round((group.density or 0) * region.area)
             else:
                 count = group.size or 0
             if total + count > MAX_PEOPLE:
@@ -73,8 +70,8 @@ def populate(
             if region is None:
                 _stand(part, model, group, index)
             elif count:
-                region = _centres(region, model, part, index)
-                scatters.append(Scatter(total + np.arange(count), region, streams[-1]))
+                regions = _centres_and_floor(region, model, part, index, warnings)
+                scatters.append(Scatter(total + np.arange(count), *regions, streams[-1]))
             parts.append(part)
             total += count
     if not total:
@@ -92,10 +89,11 @@ def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]
     turn = (streams[5].random() + _GOLDEN * np.arange(count)) % 1
     kind = np.searchsorted(np.cumsum(list(mix.values()))[:-1], turn, side="right")
     rank, level, on_stairs = streams[0].random(count), np.empty(count), np.empty((count, 2))
-    for number, profile in enumerate(PROFILES[name] for name in mix):
+    profiles = [PROFILES[name] for name in mix]
+    for number, profile in enumerate(profiles):
         level[kind == number] = (group.speed or profile.level).quantile(rank[kind == number])
         on_stairs[kind == number] = profile.up, profile.down
-    arrival = group.arrival
+    arrival, radius = group.arrival, np.array([profile.radius for profile in profiles])[kind]
     up = group.speed_up.draw(streams[1], count) if group.speed_up else None
     down = group.speed_down.draw(streams[2], count) if group.speed_down else None
     speeds = [
@@ -109,66 +107,31 @@ def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]
         group=np.full(count, index),
         surface=np.full(count, surface),
         position=np.zeros((count, 2)),
-        radius=group.radius.draw(streams[3], count),
+        radius=group.radius.draw(streams[3], count) if given_radius(group) else radius,
+        spacing=np.array([profile.spacing for profile in profiles])[kind],
         speeds=np.stack(speeds, axis=1),
+        feels_pitch=np.tile([False, up is None, down is None, False, False], (count, 1)),
         premovement=group.premovement.draw(streams[4], count),
         arrival=np.array(arrival) if isinstance(arrival, list) else arrival.draw(streams[6], count),
         profile=np.array(list(mix), object)[kind],
     )
 
 
-def _count_and_region(
-    scenario: Scenario, model: Model, index: int, surface: int, warnings: list[Problem]
-) -> tuple[int, BaseGeometry]:
-    """How many of a group are on this floor, and the walkable area that they are spread over."""
-    group, floor = scenario.people[index], scenario.building.floors[surface]
-    area = next((room.area for room in floor.rooms if room.name == group.room), group.area)
-    walkable = model.surfaces[surface].polygon
-    region = walkable if area is None else walkable.intersection(area)
-    if region.area == 0:
-        message = f"this area has no walkable part on floor '{floor.name}'. Check its coordinates"
-        raise InputError(Problem(message, ("people", index, "room" if group.room else "area")))
-
-    # A sealed room that the designer filled on purpose keeps its people, who end up trapped.
-    radius = float(np.median(group.radius.draw(np.random.default_rng(0), 101)))
-    size = size_of(model, radius, radius, scenario.settings.cell)
-    sealed = [
-        part.buffer(1.5 * radius, join_style="mitre")
-        for part in _sealed_parts(model, surface, size)
-        if area is None or part.area < _NOOK
-    ]
-    rest = region.difference(shapely.union_all(sealed))
-    if not rest.intersection(walkable.buffer(-radius)).is_empty:
-        for part in shapely.intersection(sealed, region):
-            if part.area > _NOOK:
-                message = (
-                    f"{part.area:.1f} m² at {spot(part)} on floor '{floor.name}' has no way out, "
-                    "and was left empty"
-                )
-                warnings.append(Problem(message, ("people", index)))
-        region = rest
-    return group.size or round((group.density or 0) * region.area), region
-
-
-def _sealed_parts(model: Model, surface: int, size: Size) -> list[BaseGeometry]:
-    """The separate spaces of a floor in which a centre can be, but never reach an exit."""
-    parts = shapely.get_parts(model.surfaces[surface].polygon.buffer(-size.largest))
-    parts = parts[~shapely.is_empty(parts)]
-    points = shapely.get_coordinates(shapely.point_on_surface(parts))
-    return list(parts[~model.has_way_out(size)[model.zoning(size).zone_at(surface, points)]])
-
-
-def _centres(region: BaseGeometry, model: Model, part: Population, index: int) -> BaseGeometry:
-    """Where in a region the centres of these people can be."""
+def _centres_and_floor(
+    region: BaseGeometry, model: Model, part: Population, index: int, warnings: list[Problem]
+) -> tuple[BaseGeometry, BaseGeometry]:
+    """Where in a region the centres of these people can be, and the floor that they can cover."""
     floor, largest = model.surfaces[part.surface[0]], part.radius.max()
-    # A buffer rounds corners with chords, which lie half a percent too near.
-    centres = region.intersection(floor.polygon.buffer(-1.006 * largest))
+    centres, covered = room_for(floor.polygon, largest)
+    centres = region.intersection(centres)
     room = centres.buffer(largest).area * _DENSEST
     radii = part.radius[part.arrival == 0]
     most = int(np.searchsorted(np.cumsum(np.pi * radii**2), room))
     if not centres.area or (most < len(radii) and (most > 3000 or len(radii) > 1.2 * most)):
         raise _no_room(len(part), f"about {int(0.8 * most)}", floor.name, index)
-    return shapely.union_all([p for p in shapely.get_parts(centres) if p.area > 0])
+    warnings += too_narrow(region, covered, largest, floor.name, index)
+    centres = shapely.union_all([p for p in shapely.get_parts(centres) if p.area > 0])
+    return centres, region.intersection(covered).intersection(centres.buffer(1.5 * largest))
 
 
 def _no_room(wanted: int, fit: object, floor: str, index: int) -> InputError:

@@ -15,14 +15,13 @@ import numpy as np
 
 from evac.building.schema import Scenario
 from evac.building.writer import dump
-from evac.compiled import Floats, Ints, kernel
-from evac.contact.space import Space, surface_reached
 from evac.errors import InputError
 from evac.results.files import BUILDING, TRAJECTORIES
 from evac.results.folder import write_result
 from evac.results.result import Result
 from evac.results.staging import staged
 from evac.results.trajectories import Frame, TrajectoryWriter
+from evac.simulation.movement import walk_to
 from evac.simulation.simulation import Simulation
 from evac.views.scene.still import Painter, painter_if
 
@@ -133,7 +132,7 @@ def _record(simulation: Simulation, fps: float, writer: TrajectoryWriter) -> Non
         position, surface = step.position, step.surface
         if (late := number / fps - step.time) > 1e-9:
             position = position + late * solution.velocities
-            surface = _surfaces_reached(space, surface, step.position, position)
+            surface = walk_to(space, surface, step.position, position)
         free_speed = np.zeros(len(simulation._people))
         free_speed[state.id] = state.free_speed
         speeds = np.hypot(*solution.velocities.T), free_speed[step.id]
@@ -141,12 +140,3 @@ def _record(simulation: Simulation, fps: float, writer: TrajectoryWriter) -> Non
             Frame(number, step.id, position, surface, solution.forces, *speeds, solution.contacts)
         )
     writer.add_crossings(step.crossings)
-
-
-@kernel
-def _surfaces_reached(space: Space, surface: Ints, start: Floats, end: Floats) -> Ints:
-    reached = np.empty_like(surface)
-    for i in range(len(surface)):
-        x, y = start[i, 0], start[i, 1]
-        reached[i] = surface_reached(space, surface[i], x, y, end[i, 0], end[i, 1])
-    return reached

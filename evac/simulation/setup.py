@@ -1,6 +1,7 @@
 """Gets a scenario ready to run: settings applied, building compiled, people given their maps."""
 
 import weakref
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,15 +10,17 @@ import numpy as np
 
 from evac.building.layout import lay_out
 from evac.building.schema import Building, Scenario, Settings
-from evac.building.surface import spot
+from evac.building.surface import Threshold, spot
 from evac.compiled import Ints
-from evac.errors import InputError, Problem
+from evac.errors import InputError, Place, Problem
 from evac.navigation.model import Model
 from evac.navigation.router import Router, Traveller
 from evac.navigation.zones import OUT
-from evac.simulation.population import Population, size_of
+from evac.simulation.population import Population
+from evac.simulation.regions import size_of
 
 _LIKE_SIZE = 1.3  # bodies share fields while the largest is at most this times the smallest
+_NARROWEST_IN_CODES = 0.8  # metres
 _MODELS: dict[int, Model] = {}  # by the identity of the building
 
 
@@ -74,6 +77,27 @@ def assign_maps(
             maps[rest[alike]] = router.map_for(Traveller(size, exits))
             rest = rest[~alike]
     return maps
+
+
+def narrow_openings(model: Model) -> Iterator[Problem]:
+    """One warning for all the doors and exits that are narrower than design codes cover."""
+    parts: dict[Place, list[Threshold]] = defaultdict(list)
+    for threshold in model.thresholds:
+        if threshold.kind != "seam" and threshold.flow is None:
+            parts[threshold.place].append(threshold)
+    widths = [(sum(t.width for t in same), same[0]) for same in parts.values()]
+    narrow = [(width, t) for width, t in widths if round(width, 2) < _NARROWEST_IN_CODES]
+    if narrow:
+        width, first = min(narrow, key=lambda opening: (opening[1].kind != "exit", opening[0]))
+        others = f", and {len(narrow) - 1} more are under {_NARROWEST_IN_CODES} m" * (
+            len(narrow) > 1
+        )
+        yield Problem(
+            f"{first.kind} '{first.name}' on floor '{first.floor}' is {width:.2f} m wide{others}. "
+            f"Design codes stop at {_NARROWEST_IN_CODES} m, so the flow through a narrower opening "
+            "is an extrapolation. Widen it, or give it a measured `flow`",
+            first.place,
+        )
 
 
 def unusable_exits(router: Router) -> Iterator[Problem]:

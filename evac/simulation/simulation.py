@@ -8,14 +8,16 @@ import numpy as np
 
 from evac.behaviours.crowd import Moment
 from evac.behaviours.registry import Registry
+from evac.behaviours.routes import Quickest
 from evac.building.schema import Scenario
-from evac.compiled import Flags, Floats, Ints, loop
+from evac.compiled import Floats, Ints
 from evac.contact.core import ContactCore, Solution
 from evac.contact.neighbours import Bodies
 from evac.contact.space import REACH
 from evac.errors import InputError, Problem, SimulationError
 from evac.navigation.router import Router
 from evac.results.result import Result
+from evac.simulation.alone import FreeWalks, walk_alone
 from evac.simulation.arrivals import Arrivals
 from evac.simulation.behave import Plugins
 from evac.simulation.destinations import Destinations
@@ -23,8 +25,17 @@ from evac.simulation.gates import Gates
 from evac.simulation.movement import Movers, move
 from evac.simulation.outcome import Tally, make_result, trapped_at_start
 from evac.simulation.population import populate
-from evac.simulation.setup import assign_maps, located, model_of, unusable_exits, with_settings
+from evac.simulation.setup import (
+    assign_maps,
+    located,
+    model_of,
+    narrow_openings,
+    unusable_exits,
+    with_settings,
+)
+from evac.simulation.speeds import set_free_speeds
 from evac.simulation.state import State, Step
+from evac.simulation.turnstiles import Turnstiles
 from evac.simulation.watch import Watch
 
 REVIEW = 1.0
@@ -67,11 +78,13 @@ class Simulation:
             self._people, self._arrivals = people, Arrivals(people, scatters, model.space)
             self._gates = Gates(scenario, model)
             self._gates.advance(0.0)
-            self._router = Router(model, self._plugins.route.weighs_queues, self._gates.closed)
+            rule = self._plugins.route
+            sees_all = isinstance(rule, Quickest) and rule.sees_all
+            self._router = Router(model, self._gates.closed, rule.weighs_queues, sees_all)
             maps = assign_maps(people, self._router, self._gates.unused, settings.cell)
         self._destinations = Destinations(scenario, self._router, maps)
         self._groups = np.array([group.name for group in scenario.people], object)[people.group]
-        warnings += unusable_exits(self._router)
+        warnings += [*unusable_exits(self._router), *narrow_openings(model)]
         warnings += [Problem(rule.warning) for rule in self._plugins.rules if rule.warning]
 
         # Correcting an overlap in one step takes a speed of overlap / dt, so it shrinks with dt.
@@ -79,6 +92,8 @@ class Simulation:
         self._core = ContactCore(model.space, len(people), settings.dt, tolerance, settings.solver)
         self._state = self._entering(np.flatnonzero(people.arrival == 0))
         self._tally = Tally(people, model, [*map(scenario.locate, warnings)])
+        self._turnstiles = Turnstiles(model, self._gates.exits.counts)
+        self._alone: FreeWalks | None = None
         self._watch = Watch(len(people))
         self._steps = 0
         self._next_review = 0.0
@@ -97,9 +112,12 @@ class Simulation:
             moment = self._moment()
             if review:
                 self._choose_exits(moment)
+            bodies = moment.bodies
+            if self._turnstiles:
+                bodies = self._turnstiles.admit(self.time, moment.dt, state, bodies)
             spontaneous = self._plugins.spontaneous(moment, state)
             solution = self._core.project(
-                moment.bodies, moment.cells, state.id, spontaneous, state.velocity
+                bodies, moment.cells, state.id, spontaneous, state.velocity
             )
             if review:
                 self._look_for_standstill(spontaneous)
@@ -159,6 +177,9 @@ class Simulation:
 
     def result(self) -> Result:
         """What has happened so far."""
+        if self._alone is None:
+            maps, closures = self._destinations.home, self._gates.closures
+            self._alone = walk_alone(self._people, maps, self._router, closures)
         return make_result(
             self.scenario,
             self.seed,
@@ -166,6 +187,7 @@ class Simulation:
             self._people,
             self._state,
             self._tally,
+            self._alone,
             self.time,
             self._stalled,
         )
@@ -199,6 +221,7 @@ class Simulation:
             return False
         self._state = self._state.joined(self._entering(ids))
         self._tally.entered[ids] = self.time
+        self._alone = None  # where they start is known only now
         return True
 
     def _route(self, review: bool, arrived: bool = False) -> None:
@@ -213,23 +236,10 @@ class Simulation:
         if review or changed or arrived:
             for row in self._router.off_the_nodes(walkers):
                 self._router.find_way(walkers, row)
-            self._tally.note_free_times(now, people, state, self._router)
         if review or changed:
             moving = people.premovement[state.id] <= now + REVIEW  # by the next review
             self._router.reconsider(walkers, 1.0 * moving)
-        _set_off(
-            now,
-            state.id,
-            state.surface,
-            state.direction,
-            people.group,
-            people.premovement,
-            people.speeds,
-            model.uphill,
-            model.is_ramp,
-            state.free_speed,
-            state.gates,
-        )
+        set_free_speeds(now, people, model, state)
 
     def _move(self, solution: Solution) -> None:
         state, time, dt = self._state, self.time, self.scenario.settings.dt
@@ -244,6 +254,8 @@ class Simulation:
             self._model.space, self._gates.exits, movers, time, dt
         )
         self._tally.note_step(state, solution, crossings)
+        if self._turnstiles:
+            self._turnstiles.note(crossings)
         self._last = Step(
             time, state.id, movers.position, movers.surface, solution, crossings[:, :4]
         )
@@ -256,30 +268,6 @@ class Simulation:
         able = state.direction.any(axis=1) & (people.speeds[state.id, 0] > 0)
         waiting = (able & (people.premovement[state.id] > self.time)).any()
         to_come = waiting or self._gates.pending or self._arrivals.expected_after(self.time)
+        to_come |= self._turnstiles.waiting
         stuck = self._watch.standstill(self.time, state, spontaneous) or not able.any()
         self._stalled = stuck and not to_come
-
-
-@loop
-def _set_off(
-    time: float,
-    id: Ints,
-    surface: Ints,
-    direction: Floats,
-    group: Ints,
-    premovement: Floats,
-    speeds: Floats,
-    uphill: Floats,
-    is_ramp: Flags,
-    free_speed: Floats,
-    gates: Ints,
-) -> None:
-    """Set the last two arrays, by whether each person has set off and on what slope."""
-    for i in range(len(id)):
-        waiting, s = premovement[id[i]] > time, surface[i]
-        column = 0
-        if uphill[s, 0] != 0 or uphill[s, 1] != 0:
-            going_down = direction[i, 0] * uphill[s, 0] + direction[i, 1] * uphill[s, 1] < 0
-            column = 1 + going_down + 2 * is_ramp[s]
-        free_speed[i] = 0.0 if waiting else speeds[id[i], column]
-        gates[i] = 2 * group[id[i]] + waiting

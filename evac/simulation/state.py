@@ -19,6 +19,7 @@ class State:
     position: Floats  # (n, 2) metres
     surface: Ints
     radius: Floats
+    spacing: Floats  # a factor on the time gap that they keep
     velocity: Floats  # (n, 2) m/s in the last step
     force: Floats  # the contact force in the last step
     free_speed: Floats  # m/s on the surface underfoot; 0 until they set off
@@ -29,10 +30,10 @@ class State:
     map: Ints
     zone: Ints
     leg: Ints
-    barred: Ints
+    came_by: Ints
+    gave_up: Ints
     direction: Floats
     distance: Floats
-    swing: Floats
     looked: Floats
 
     @classmethod
@@ -43,6 +44,7 @@ class State:
             position=people.position[ids],
             surface=people.surface[ids],
             radius=people.radius[ids],
+            spacing=people.spacing[ids],
             velocity=np.zeros((n, 2)),
             force=np.zeros(n),
             free_speed=np.zeros(n),
@@ -52,10 +54,10 @@ class State:
             map=map,
             zone=np.full(n, -1),
             leg=np.full(n, -1),
-            barred=np.full(n, -1),
+            came_by=np.full(n, -1),
+            gave_up=np.full(n, -1),
             direction=np.zeros((n, 2)),
             distance=np.full(n, np.inf),
-            swing=np.zeros(n),
             looked=np.zeros((n, 2)),
         )
 
@@ -67,10 +69,10 @@ class State:
             self.map,
             self.zone,
             self.leg,
-            self.barred,
+            self.came_by,
+            self.gave_up,
             self.direction,
             self.distance,
-            self.swing,
             self.looked,
         )
 

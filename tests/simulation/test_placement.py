@@ -6,6 +6,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 import evac
+from evac.verification.drawn import Placing
 from tests.scenes import box, opening, room, walker
 
 
@@ -76,3 +77,30 @@ def test_one_group_does_not_disturb_anothers_draws():
         return evac.Simulation(scenario).result().table["speed"][-10:]
 
     np.testing.assert_array_equal(speeds(5), speeds(50))
+
+
+def theatre(row, rng, count=120):
+    """Ten rows of this clear width between seats, with an aisle on each side."""
+    seats = [shapely.box(1.2, 2.1 + row + 0.9 * k, 7.8, 3 + 0.9 * k) for k in range(11)]
+    exits = [shapely.LineString([(x, 0.4), (x, 1.9)]) for x in (0, 9)]
+    floor = {"name": "g", "walkable": [shapely.box(0, 0, 9, 12)], "obstacles": seats}
+    way = Placing.draw(rng)
+    return way, way.scenario({"floors": [floor | {"exits": exits}], "people": [{"count": count}]})
+
+
+@pytest.mark.parametrize("row", [0.43, 0.51, 0.64])
+def test_seat_rows_are_filled_in_proportion_to_their_area(row):
+    way, scenario = theatre(row, np.random.default_rng(round(100 * row)))
+    x, y = way.undo(np.concatenate([start(scenario, seed)[0] for seed in range(10)])).T
+    share = 10 * 6.6 * row / (9 * 12 - 11 * 6.6 * (0.9 - row))
+    assert np.mean((abs(x - 4.5) < 3.3) & (y > 3)) == pytest.approx(share, abs=0.05)
+    result = evac.simulate(scenario)
+    assert result.evacuation_time < 90 and not result.summary["warnings"]
+
+
+@pytest.mark.parametrize("row", [0.38, 0.4])
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_that_no_body_fits_are_named_and_trap_nobody(row, seed):
+    result = evac.simulate(theatre(row, np.random.default_rng(seed))[1], seed)
+    assert result.evacuated == 120
+    assert "10 rows or gaps on floor 'g'" in result.summary["warnings"][0]

@@ -76,3 +76,33 @@ def test_someone_pushed_into_a_slot_that_is_too_narrow_to_route_by_comes_out():
     people = [walker(4, 4), walker(6, 1, radius=0.25)]
     slot = [box(0, 0, 2, 3.78), box(0, 4.22, 2, 8)]
     assert evac.simulate(room(people, obstacles=slot), behaviour=Stray).evacuation_time
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_someone_alone_takes_their_time_without_congestion_whatever_the_events(seed):
+    rng = np.random.default_rng(seed)
+    names = rng.choice(["stair 0", "stair 1", "west", "east"], 2, replace=False).tolist()
+    times = np.sort(rng.uniform(0, 30, (2, 2)))
+    events = [
+        {"time": time, action: name}
+        for name, pair in zip(names, times, strict=True)
+        for action, time in zip(("close", "open"), pair, strict=True)
+    ]
+    person = walker(*rng.uniform([3, 7], [7, 9]), floor="1", premovement=rng.uniform(0, 15))
+    exits = [opening("west", 0, 0, 2, 0), opening("east", 8, 0, 10, 0)]
+    scenario = storeys([dog_leg(0.5, 1), dog_leg(7.5, 1)], [person], events=events, exits=exits)
+    result = evac.simulate(scenario)
+    assert result.free_time == pytest.approx(result.evacuation_time, abs=1)
+
+
+def test_those_who_have_not_set_off_are_not_pushed_down_a_stair():
+    at_the_head = [[5.5, 2.7], [6.0, 2.7], [5.75, 2.3]]
+    people = [
+        {"floor": "1", "positions": at_the_head, "premovement": 60},
+        {"floor": "1", "count": 50},
+    ]
+    simulation = evac.Simulation(storeys([dog_leg()], people))
+    while simulation.time < 59:
+        simulation.step()
+        assert (simulation.height[:3] == 3).all()
+    assert simulation.evacuated > 0

@@ -53,6 +53,7 @@ def _answer(result: Result) -> dict[str, Any]:
         "mean_delay": max(0.0, float(delays.mean())) if len(delays) else None,
         "bottlenecks": findings.bottlenecks(measured),
         "passages": measured,
+        "imposed": result.summary["imposed_flows"],
         "busy_doors": findings.busy_doors(measured),
         "curve": _evacuation_curve(result),
         "floors": sorted(result.floors(), key=lambda floor: -building.floor(floor.name).elevation),

@@ -69,7 +69,7 @@ def _nearest(routes: RouteMap, surface: int) -> tuple[Patch, Floats]:
             nearer = values < distance[nodes]
             nodes = nodes[0][nearer], nodes[1][nearer]
             distance[nodes] = values[nearer]
-            direction[nodes] = field.marched.direction[rows[nearer], columns[nearer], :2] / UNIT
+            direction[nodes] = field.marched.direction[rows[nearer], columns[nearer]] / UNIT
     return Patch(window, distance), direction
 
 
