@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from evac.verification import buildings, corridors, doors, stairs, walkers
+from evac.verification import buildings, corridors, doors, drills, stairs, sweeps, walkers
 from evac.verification.trial import NotRun, Trial
 
 
@@ -68,7 +68,12 @@ CASES = [
     ),
     Case("flow-cap", "IMO 4, ISO 11", doors.flow_cap),
     Case("counterflow-rooms", "IMO 8, ISO 6", corridors.counterflow_rooms, "3 seeds"),
-    Case("queue-at-stair", "IMO 11, ISO 10", stairs.queue_at_stair),
+    Case(
+        "queue-at-stair",
+        "IMO 11, ISO 10",
+        stairs.queue_at_stair,
+        "a queue is taken to be from 2.17 persons/m², Fruin's level F, to IMO's limit of 4",
+    ),
     Case("slow-wide-person", "ISO 7", stairs.slow_wide_person),
     Case("exit-closes", "ISO 9", walkers.exit_closes),
     Case("stair-width", "ISO 12", stairs.flow_with_width),
@@ -79,7 +84,11 @@ CASES = [
     Case("incapacitation", "ISO 19", _needs("toxic doses")),
     Case("lift", "ISO 20", _needs("lifts")),
     Case("escalator", "ISO 21", _needs("escalators")),
-    Case("door-flow", "SFPE and IMO", doors.design_flow, kind="design"),
+    Case("placing", "the same flow anywhere on the grid", sweeps.placing, kind="design"),
+    Case("door-flow", "SFPE and IMO", sweeps.door_flow, kind="design"),
+    Case("door-steps", "flow rises evenly with width", sweeps.door_steps, kind="design"),
+    Case("queue-density", "orderly queues", sweeps.queue_density, kind="design"),
+    Case("reduced-mobility", "against adults", sweeps.reduced_mobility, kind="design"),
     Case(
         "corridor-speed",
         "Weidmann, ISO 13",
@@ -87,8 +96,33 @@ CASES = [
         "speed and density are taken over the middle of the crowd, not between two lines",
         "design",
     ),
-    Case("stair-flow", "SFPE", stairs.design_flow, kind="design"),
-    Case("helsinki", "an office drill, VTT 2007", buildings.helsinki, kind="design"),
+    Case("stair-flow", "SFPE", sweeps.stair_flow, kind="design"),
+    Case("stair-steps", "flow by width and pitch", sweeps.stair_steps, kind="design"),
+    Case(
+        "landing",
+        "an even merge",
+        sweeps.landing,
+        "the door is at least 0.6 of the stair's width",
+        "design",
+    ),
+    Case("helsinki", "an office drill, VTT 2007", drills.helsinki, kind="design"),
+    Case(
+        "nist-5a",
+        "an office drill, NIST TN 1722",
+        drills.nist_5a,
+        "the plans, loads and pre-movement are assumed",
+        "design",
+    ),
+    Case(
+        "nist-8n",
+        "an office drill, NIST TN 1722",
+        drills.nist_8n,
+        "as for 5A, and a flow of at most 50 persons/min is imposed on the door with a closer",
+        "design",
+    ),
+    Case(
+        "hurried-placing", "the same flow anywhere on the grid", sweeps.placing, kind="laboratory"
+    ),
     Case(
         "measured-door-flow",
         "Kretz, Seyfried and Jülich",
@@ -105,5 +139,11 @@ CASES = [
         "people start at random places in the waiting area",
         "laboratory",
     ),
-    Case("counterflow", "Jülich", corridors.counterflow, kind="laboratory"),
+    Case(
+        "counterflow",
+        "Jülich",
+        corridors.counterflow,
+        "people are fed in at the measured flow",
+        "laboratory",
+    ),
 ]

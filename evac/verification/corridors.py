@@ -10,7 +10,6 @@ from evac.verification.plans import (
     Keys,
     across,
     box,
-    door,
     one_floor,
     opening,
 )
@@ -92,7 +91,7 @@ def _plot(trial: Trial, density: np.ndarray, speed: np.ndarray) -> None:
         *_AXES,
         Series(trial.behaviour, density.tolist(), speed.tolist()),
         Series("Weidmann", grid, [_weidmann(d) for d in grid]),
-        Series("Hermes, measured", list(HERMES), list(HERMES.values())),
+        Series("Hermes, measured", list(HERMES), list(HERMES.values()), joined=False),
     )
 
 
@@ -164,23 +163,23 @@ def counterflow_rooms(trial: Trial) -> None:
 
 
 def counterflow(trial: Trial) -> None:
-    """Jülich: 480 people in a corridor 4 m wide, 4.07 persons/s at 1.00 persons/m² and 1.03 m/s."""
+    """Jülich: 480 people in a corridor 4 m wide, 4.07 persons/s at 1.00 persons/m² and 1.03 m/s.
+
+    People are fed in at that flow, so what is judged is how much they slow each other.
+    """
     times = [(k + 0.5) * 2 / 4.07 for k in range(240)]
     scenario = one_floor(
         [box(0, 0, 16, 4)],
         [across("east", 16, 2, 4), across("west", 0, 2, 4)],
         {"arrival": times, "area": box(0.3, 0, 1.5, 4), "exits": "east"},
         {"arrival": times, "area": box(14.5, 0, 15.7, 4), "exits": "west"},
-        doors=[across("middle", 8, 2, 4)],
     )
-    flows, counts, speeds = [], [], []
+    counts, speeds = [], []
     for seed in range(trial.seeds):
         for simulation in trial.steps(scenario, seed):
             if 15 < simulation.time < times[-1]:
                 middle = np.abs(simulation.position[:, 0] - 8) < 3
                 counts.append(middle.sum())
                 speeds.append(np.abs(simulation.velocity[middle, 0]).sum())
-        flows.append(door(simulation.result(), "middle")["flow"])
-    trial.near("flow, fed at the measured rate", float(np.mean(flows)), 4.07, 0.2, "persons/s")
-    trial.near("density", float(np.mean(counts)) / 24, 1.0, 0.2, "persons/m²")
-    trial.near("speed", np.sum(speeds) / np.sum(counts), 1.03, 0.2, "m/s")
+    trial.near("density", float(np.mean(counts)) / 24, 1.0, 0.15, "persons/m²")
+    trial.near("speed", np.sum(speeds) / np.sum(counts), 1.03, 0.15, "m/s")

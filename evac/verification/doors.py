@@ -31,23 +31,13 @@ def _flow(trial: Trial, width: float) -> float:
     return trial.mean(scenario, steady_flow)
 
 
-def design_flow(trial: Trial) -> None:
-    widths = [0.8, 1.0, 1.4, 2.0, 3.0]
-    flows = [_flow(trial, width) for width in widths]
-    low, high = [1.3 * (w - 0.3) for w in widths], [1.33 * w for w in widths]
-    for width, *values in zip(widths, flows, low, high, strict=True):
-        trial.between(f"{width} m door", values[0], values[1], values[2], "persons/s")
-    band = Series("from SFPE to IMO", widths, low, high)
-    trial.plot(*_AXES, Series(trial.behaviour, widths, flows), band)
-
-
 def measured_flow(trial: Trial) -> None:
     references = MEASURED | {4.0: 4 * _MEASURED_PER_METRE}
     flows = [_flow(trial, width) for width in references]
     for (width, reference), flow in zip(references.items(), flows, strict=True):
         what = f"{width} m door" + ("" if width in MEASURED else ", by extrapolation")
         trial.near(what, flow, reference, 0.15, "persons/s")
-    measured = Series("measured", list(MEASURED), list(MEASURED.values()))
+    measured = Series("measured", list(MEASURED), list(MEASURED.values()), joined=False)
     trial.plot(*_AXES, Series(trial.behaviour, list(references), flows), measured)
 
 

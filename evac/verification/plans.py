@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 import evac
+from evac.compiled import Floats
 
 Keys = dict[str, Any]
 
@@ -54,6 +55,10 @@ def door(result: evac.Result, name: str) -> Keys:
 
 def steady_flow(result: evac.Result) -> float:
     """Persons/s through the exits, leaving out the first and last tenth of the people."""
-    times = np.sort(result.table["exit_time"])
+    return flow_between_tenths(np.sort(result.table["exit_time"]))
+
+
+def flow_between_tenths(times: Floats) -> float:
+    """Persons/s between the 10 % and 90 % marks of some sorted times."""
     times = times[len(times) // 10 : len(times) - len(times) // 10]
     return float((len(times) - 1) / (times[-1] - times[0]))

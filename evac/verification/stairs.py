@@ -1,50 +1,32 @@
 """Cases on stairs and ramps."""
 
+from itertools import chain
+
 import numpy as np
 
 import evac
+from evac.verification.drawn import STAIRS, Placing, stair
 from evac.verification.plans import (
     IMO_MEN,
     Keys,
     across,
     box,
     flight_along_x,
-    opening,
     steady_flow,
     two_floors,
 )
 from evac.verification.trial import Series, Trial
 
 _WIDTHS = [1.0, 1.2, 1.4, 1.6, 1.8]
-_SFPE = 1.01  # persons/s per metre of width less 0.3 m, on steps of 178 by 279 mm
-
-
-def _dog_leg(width: float) -> evac.Scenario:
-    outer = 2 * width + 0.2
-    hall = {"walkable": [box(-4, -6, outer + 4, 0)]}
-    flights = [
-        {"bottom": [[0, 0], [width, 0]], "top": [[0, 2.5], [width, 2.5]]},
-        {"bottom": [[outer - width, 2.5], [outer, 2.5]], "top": [[outer - width, 0], [outer, 0]]},
-    ]
-    stair = {"flights": flights, "landings": [box(0, 2.5, outer, 2.5 + width)]}
-    ground = hall | {"exits": [opening("out", -4, -3, outer + 4, -3)]}
-    return two_floors(hall, ground, -3.2, stair, {"count": round(60 * width)})
-
-
-def design_flow(trial: Trial) -> None:
-    flows = [trial.mean(_dog_leg(width), steady_flow) for width in _WIDTHS]
-    sfpe = np.array([_SFPE * (width - 0.3) for width in _WIDTHS])
-    for width, flow, reference in zip(_WIDTHS, flows, sfpe, strict=True):
-        trial.near(f"{width} m dog-leg", flow, reference, 0.2, "persons/s")
-    trial.rising("flow with width", flows, "persons/s")
-    band = Series("SFPE ± 20 %", _WIDTHS, list(0.8 * sfpe), list(1.2 * sfpe))
-    trial.plot("Width, m", "Flow, persons/s", Series(trial.behaviour, _WIDTHS, flows), band)
+_QUEUE = 1 / 0.46  # persons/m² at which Fruin's level of service F begins
+_CONGESTED = 4.0  # persons/m², by IMO
 
 
 def above_orderly(trial: Trial) -> None:
     for width in (1.0, 1.8):
+        dog_leg = Placing().scenario(stair(STAIRS[1], width))
         flows = [
-            trial.mean(_dog_leg(width), steady_flow, behaviour=behaviour)
+            trial.mean(dog_leg, steady_flow, behaviour=behaviour)
             for behaviour in ("orderly", trial.behaviour)
         ]
         trial.rising(f"{width} m dog-leg: orderly, then this", flows, "persons/s")
@@ -77,7 +59,8 @@ def speed_density(trial: Trial) -> None:
     speeds: dict[str, dict[float, float]] = {}
     for way, rise in (("up", 3), ("down", -3)):
         samples = []
-        for simulation in trial.steps(_straight([room, box(10, -1, 12, 1)], 12, 5, rise, 2, crowd)):
+        scenario = _straight([room, box(10, -1, 12, 1)], 12, 5, rise, 2, crowd)
+        for simulation in chain(*(trial.steps(scenario, seed) for seed in range(trial.seeds))):
             x = simulation.position[:, 0]
             if (on_stair := (x > 12) & (x < 17)).any():
                 samples.append((on_stair.sum() / 10, simulation.velocity[on_stair, 0].mean()))
@@ -104,8 +87,10 @@ def queue_at_stair(trial: Trial) -> None:
         )
     *queues, beyond = np.quantile(samples, 0.9, axis=0)
     for place, density in zip(places, queues, strict=False):
-        trial.between(f"density {place}, 90th percentile", density, 2, 7.2, "persons/m²")
-    trial.between("density beyond the stair", beyond, 0, 2, "persons/m²")
+        trial.between(
+            f"density {place}, 90th percentile", density, _QUEUE, _CONGESTED, "persons/m²"
+        )
+    trial.between("density beyond the stair", beyond, 0, _QUEUE, "persons/m²")
 
 
 def slow_wide_person(trial: Trial) -> None:

@@ -19,12 +19,16 @@ class Check(NamedTuple):
 
 
 class Series(NamedTuple):
-    """A line for a plot. With `upper` it is a band, from `y` up to that."""
+    """A line for a plot. With `upper` it is a band, from `y` up to that.
+
+    Unless it is `joined`, it is only its points.
+    """
 
     label: str
     x: Sequence[float]
     y: Sequence[float]
     upper: Sequence[float] | None = None
+    joined: bool = True
 
 
 class NotRun(Exception):

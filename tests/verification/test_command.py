@@ -1,7 +1,12 @@
 import json
 from pathlib import Path
 
+import pytest
+
+import evac
 from evac.verification.cases import CASES
+from evac.verification.trial import Trial
+from tests.scenes import ROOT, shared
 
 QUICK = "corridor", "stair-down", "premovement", "corner", "assigned-exits", "exit-closes"
 DAWDLE = """
@@ -27,9 +32,48 @@ def test_the_standard_cases_pass(cli):
 
 
 def test_the_calibrated_flows_hold(cli):
-    status, report = verify(cli, "door-flow", "flow-cap", "stair-flow", "entrance")
+    """With few seeds, so only those that are not near the edge of their band."""
+    cases = "door-flow", "flow-cap", "reduced-mobility", "corridor-speed", "queue-at-stair"
+    status, report = verify(cli, *cases, flags=["--seeds", "2"])
     assert status == 0, report
     assert Path("results/verify/door-flow-orderly.png").exists()
+
+
+class Heedless(evac.Behaviour):
+    """Walks at full speed, and only waits for someone who is dead ahead and about to be hit."""
+
+    def velocity(self, crowd):
+        near = crowd.neighbours(0.45)
+        first = crowd.everyone.route_distance[near.other] < crowd.route_distance[near.owner]
+        ahead = (near.offset * crowd.route_direction[near.owner]).sum(axis=1) > 0.3
+        speed = crowd.free_speed * (near.sum(first & ahead) == 0)
+        return speed[:, None] * crowd.route_direction
+
+
+@pytest.mark.parametrize(
+    ("case", "behaviour", "check"),
+    [
+        ("corridor-speed", "shortest-path", "persons/m²"),
+        ("measured-corridor", "shortest-path", "persons/m²"),
+        ("single-file", "shortest-path", "share of bins"),
+        ("counterflow", "shortest-path", "speed"),
+        ("measured-door-flow", "orderly", "door"),
+        ("entrance", "orderly", "last crossing"),
+        ("helsinki", Heedless, "flow"),
+        ("nist-5a", Heedless, "flow"),
+        ("nist-8n", {"name": "orderly", "time_gap": 1.7}, "flow"),
+    ],
+)
+def test_a_plainly_wrong_behaviour_fails_each_measured_case(case, behaviour, check):
+    needs_data = case in ("single-file", "helsinki", "nist-5a", "nist-8n")
+    trial = Trial(behaviour, 1, None, shared("measurements") if needs_data else None)
+    next(c for c in CASES if c.name == case).run(trial)
+    assert any(check in c.what and not c.passed for c in trial.checks), trial.checks
+
+
+def test_the_manual_has_every_case_with_its_departure():
+    page = (ROOT / "docs/verification.md").read_text("utf-8")
+    assert not [c.name for c in CASES if f"`{c.name}`" not in page or c.departs not in page]
 
 
 def test_a_plugin_that_walks_too_slowly_fails(cli):
