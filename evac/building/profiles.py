@@ -31,8 +31,9 @@ class Profile(NamedTuple):
 _WOMAN, _CHILD = 0.19, 0.17
 
 # Ren, Zhang, Cao and Song 2019, doi:10.1088/1742-5468/ab4fdf: at narrow doors the elderly follow
-# each other 0.2 s later than the young, who take about 1 s.
-_FRAIL = 1.2
+# each other 0.2 s later than the young, who take about 1 s. The time gap is only about half of
+# that headway, so it takes twice the share.
+_FRAIL = 1.4
 
 _USUAL_STEPS, _SHALLOWEST_STEPS = 178 / 279, 165 / 330  # riser over tread
 

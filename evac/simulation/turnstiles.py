@@ -52,8 +52,9 @@ class Turnstiles:
         row, number, gap, wants = self._near(state, bodies)
         own_gates: dict[int, Flags] = {}
         self.waiting = False
-        for k, turnstile in enumerate(self._all):
-            here = np.flatnonzero(number == k)
+        busy = {*number.tolist(), *(k for k, t in enumerate(self._all) if t.let_through)}
+        for k in sorted(busy):
+            turnstile, here = self._all[k], np.flatnonzero(number == k)
             # Whoever is through keeps their turn until their body is clear of the line.
             turnstile.let_through &= set(
                 state.id[row[here[wants[here] | (gap[here] < 0)]]].tolist()

@@ -78,7 +78,7 @@ def test_profiles_give_size_and_spacing_unless_a_radius_is_given():
     people = [{"count": 1, "profile": p} for p in ("adult", "rimea-age-10", "reduced-mobility")]
     people.append({"count": 1, "profile": "rimea-age-10", "radius": 0.2})
     evac.Simulation(room(people), behaviour=Look).step()
-    assert seen == {"radius": [0.2, 0.17, 0.2, 0.2], "spacing": [1, 1, 1.2, 1]}
+    assert seen == {"radius": [0.2, 0.17, 0.2, 0.2], "spacing": [1, 1, 1.4, 1]}
 
 
 def test_the_swing_leads_wide_of_a_corner_only_beside_others():
