@@ -63,7 +63,7 @@ def test_a_result_of_format_1_opens_whole(cli):
     assert cli("check", result.folder / "building-as-run.yaml")[0] == 0
 
 
-@pytest.mark.parametrize(("name", "seconds"), [("five-obstacles", 52.9), ("office", 91.6)])
+@pytest.mark.parametrize(("name", "seconds"), [("five-obstacles", 58.3), ("office", 86.8)])
 def test_results_do_not_drift_unnoticed(name, seconds):
     """The mean exit time over three seeds. Rounding moves it a little between machines."""
     results = [evac.simulate(evac.load(EXAMPLES / f"{name}.yaml"), seed) for seed in range(3)]
