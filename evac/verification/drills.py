@@ -60,9 +60,10 @@ def helsinki(trial: Trial) -> None:
         for (floor, door), times in entries.items()
     ]
     scenario = evac.Scenario(building=_helsinki_building(), people=people)
-    # Drills disagree with each other, and a design figure should err on the slow side.
+    # Drills disagree with each other, and a design figure should err on the slow side. People
+    # entered the stair only 6 % faster than they left it, so walking freely must fail on the flow.
     measured = {0.5: 215, 0.9: 304}
-    curve = _compare(trial, scenario, measured, 1.29, over=0.1)
+    curve = _compare(trial, scenario, measured, 1.29, over=0.05)
     for share, time in measured.items():
         trial.between(f"{share:.0%} out", np.quantile(curve, share), 0.9 * time, 1.25 * time, "s")
 
