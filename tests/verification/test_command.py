@@ -60,8 +60,8 @@ class Heedless(evac.Behaviour):
         ("measured-door-flow", "orderly", "door"),
         ("entrance", "orderly", "last crossing"),
         ("helsinki", Heedless, "flow"),
-        ("nist-5a", Heedless, "flow"),
-        ("nist-8n", {"name": "orderly", "time_gap": 1.7}, "flow"),
+        ("nist-5a", "hurried", "flow"),
+        ("nist-8n", {"name": "orderly", "time_gap": 3}, "flow"),
     ],
 )
 def test_a_plainly_wrong_behaviour_fails_each_measured_case(case, behaviour, check):
