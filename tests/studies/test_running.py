@@ -85,10 +85,10 @@ def test_runs_that_end_with_people_inside_are_kept_and_rank_worst(study):
 
 def test_it_runs_until_the_percentile_is_as_precise_as_asked():
     scenario = room([{"count": 1}], size=3)
-    loose, tight = (evac.study(scenario, until=until, workers=1) for until in ("60%", "20%"))
+    loose, tight = (evac.study(scenario, until=until, workers=1) for until in ("60%", "12%"))
     low, high = tight.variants[0]["p95_interval"]
     assert loose.summary["runs"] < tight.summary["runs"]
-    assert (high - low) / 2 <= 0.2 * tight.variants[0]["p95"]
+    assert (high - low) / 2 <= 0.12 * tight.variants[0]["p95"]
 
 
 def test_a_class_from_python_reaches_the_workers():
