@@ -13,6 +13,7 @@ from evac.behaviours.giving_way import (
     is_outranked,
     make_room,
     promoted,
+    sidle,
     step_round,
     take_turns,
     unwedge,
@@ -38,6 +39,7 @@ _NOWHERE = 0.2  # share of the speed that they try for, below which people get n
 _INERTIA = 1.4  # the weight of each m/s of the last velocity against a new direction
 _STEADINESS = 0.9  # the weight of the last heading against that of the new one
 _WORTH_A_STEP = 0.14  # m/s below which those who have long been waiting do not shuffle forward
+_CORNERED = 8.0  # seconds after which someone who cannot step back tries to either side
 _PAUSE = 2  # decisions that people leave out while they stand, which saves most of a queue's cost
 
 
@@ -54,6 +56,7 @@ class Choices(NamedTuple):
     promotion: Floats  # metres nearer the exit that they rank, for being in someone's way
     stuck: Floats  # seconds for which they have tried to walk and got nowhere
     backing: Floats  # seconds for which they will still back out of a wedge
+    cornered: Floats  # seconds for which they have tried to make room and could not
     pause: Floats  # decisions that they will leave out
 
 
@@ -146,6 +149,8 @@ def decide(
         (x, y), urge, taken_on = make_room(people, standing, i, others, seen)
         if people.walking[i] and _backs_out(choices, me, last):
             speed, urge, x, y = 0.0, 1.0, -STEP_ASIDE * heading[0], -STEP_ASIDE * heading[1]
+        elif _is_cornered(choices, me, urge, last):
+            x, y = sidle(x, y, me, choices.cornered[me])
         if urge > 0:
             _step(choices, me, (1 - urge) * speed * way[0] + x, (1 - urge) * speed * way[1] + y)
         else:
@@ -173,6 +178,14 @@ def _backs_out(choices: Choices, me: int, last: tuple[float, float]) -> bool:
     stuck, backing = unwedge(choices.stuck[me], choices.backing[me], gets_nowhere, me)
     choices.stuck[me], choices.backing[me] = stuck, backing
     return backing > 0
+
+
+@inner
+def _is_cornered(choices: Choices, me: int, urge: float, last: tuple[float, float]) -> bool:
+    """Whether they have long been trying to make room, with a wall or a body behind them."""
+    is_pinned = urge > 0 and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
+    choices.cornered[me] = max(choices.cornered[me] + DECISION * (1 if is_pinned else -0.25), 0.0)
+    return bool(choices.cornered[me] > _CORNERED and urge > 0)
 
 
 @inner
