@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from evac import testing
     from evac.behaviours.orderly import Hurried, Orderly
-    from evac.building.schema import Building, Door, Exit, Flight, Floor, Group, Scenario, Stair
+    from evac.building.schema import (
+        Building,
+        Door,
+        Exit,
+        Flight,
+        Floor,
+        Group,
+        Lift,
+        Scenario,
+        Stair,
+    )
     from evac.contact.project import project
     from evac.errors import InputError, SimulationError
     from evac.importers.loading import load
@@ -33,6 +43,7 @@ __all__ = [
     "Group",
     "Hurried",
     "InputError",
+    "Lift",
     "Orderly",
     "Result",
     "Route",
@@ -56,7 +67,7 @@ _HOMES = {
     "plugins.crowd": "Crowd",
     "plugins.interface": "Behaviour Route hookimpl",
     "behaviours.orderly": "Hurried Orderly",
-    "building.schema": "Building Door Exit Flight Floor Group Scenario Stair",
+    "building.schema": "Building Door Exit Flight Floor Group Lift Scenario Stair",
     "contact.project": "project",
     "errors": "InputError SimulationError",
     "importers.loading": "load",

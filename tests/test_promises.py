@@ -16,7 +16,7 @@ from tests.scenes import EXAMPLES
 FIXTURES = Path(__file__).parent / "fixtures"
 FORMAT_1 = FIXTURES / "format-1"
 INTERNAL = {"floor", "resolve", "length", "size", "locate", "notices", "with_source", "spans"}
-INTERNAL |= {"source"}
+INTERNAL |= {"source", "lifts_in_use", "particulars"}
 
 
 def parameters(name, function):

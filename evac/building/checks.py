@@ -1,7 +1,7 @@
 """Checks a building as a whole, whether it came from a plan or was written by hand."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import shapely
@@ -23,8 +23,9 @@ _ALLEY = 0.9  # metres of width below which the ground between two walls is not 
 _TOUCHING, _FRAME = 0.02, 0.15  # metres from a door's end to its wall
 
 
-def find_doubts(building: Building, layout: Layout) -> list[Doubt]:
-    reach = Reach(layout)
+def find_doubts(building: Building, layout: Layout, lifts: Collection[str] = ()) -> list[Doubt]:
+    """`lifts` names those that count as a way out."""
+    reach = Reach(layout, lifts)
     doubts = [*odd_sizes(building, layout), *_without_a_way_out(layout, reach)]
     doubts += _exits_to_nowhere(layout)
     runs = defaultdict(list)

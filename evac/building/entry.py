@@ -20,6 +20,12 @@ def within(low: float, high: float, unit: str) -> PlainValidator:
     return PlainValidator(values.Interval(low, high, unit).check)
 
 
+def whole_within(low: int, high: int, unit: str) -> PlainValidator:
+    """Annotates a whole number that must lie in an interval."""
+    interval = values.Interval(low, high, unit)
+    return PlainValidator(lambda value: int(interval.check(values.whole_number(value))))
+
+
 class Entry(BaseModel):
     """Takes the file's keys, and raises one InputError with every problem found."""
 

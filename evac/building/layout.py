@@ -10,6 +10,7 @@ from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.schema import Building, Floor
+from evac.building.shafts import stops, with_shafts
 from evac.building.stairs import Run, build_run
 from evac.building.surface import HEADROOM, Surface, Threshold, spot
 from evac.building.walkable import (
@@ -56,7 +57,7 @@ def lay_out(building: Building) -> Layout:
         key = plan_key(floor)
         if key not in plans:
             plans[key] = _open_to_exits(walkable_area(floor), floor)
-        area = _make_room_for_stairs(plans[key], floor, runs)
+        area = with_shafts(_make_room_for_stairs(plans[key], floor, runs), floor, building)
         place = ("floors", index)
         if area.is_empty:
             message = "nothing of this floor is left to walk on. Check its walls and obstacles"
@@ -67,6 +68,11 @@ def lay_out(building: Building) -> Layout:
     for run in runs:
         _add_run(layout, run)
     _check_headroom(layout)
+    for found in stops(building, layout.surfaces):
+        if isinstance(found, Problem):
+            layout.errors.append(found)
+        else:
+            layout.thresholds.append(found)
     for index, floor in enumerate(building.floors):
         if not layout.surfaces[index].polygon.is_empty:
             _add_doors(layout, index, floor)

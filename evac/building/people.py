@@ -7,14 +7,22 @@ from typing import Annotated, Any, Self
 from pydantic import PlainValidator, model_validator
 
 from evac.building import values
-from evac.building.entry import Entry, Many, Name, at, refuse, repeats, unknown_name, within
+from evac.building.entry import (
+    Entry,
+    Many,
+    Name,
+    at,
+    refuse,
+    repeats,
+    unknown_name,
+    whole_within,
+    within,
+)
 from evac.building.profiles import Profiles
 from evac.building.quantities import TIME, Duration, Quantity, Radius, Speed, quantity
 from evac.building.shapes import Points, Region
 from evac.building.structure import Building
 from evac.errors import InputError, Problem
-
-_COUNT = values.Interval(0, 1_000_000, "persons")
 
 
 @dataclass(frozen=True)
@@ -58,10 +66,6 @@ def _typed(value: Any) -> Any:
     return value.typed() if isinstance(value, values.Unquoted) else value
 
 
-def _count(value: object) -> int:
-    return int(_COUNT.check(values.whole_number(value)))
-
-
 def _arrival(value: object) -> Quantity | list[float]:
     if not values.is_list(value):
         return quantity(value, TIME)
@@ -75,17 +79,47 @@ def _arrival(value: object) -> Quantity | list[float]:
 Chosen = Annotated[Choice, PlainValidator(_choice)]
 
 
+def _chances(value: object) -> dict[str, float]:
+    """A name on its own, or in a list, is known to everyone."""
+    given = (
+        value
+        if isinstance(value, Mapping)
+        else dict.fromkeys(map(values.name, values.listed(value)), 1)
+    )
+    chances = {}
+    for name, chance in given.items():
+        with at(str(name)):
+            chances[values.name(name)] = values.Interval(0, 1).check(chance)
+    return chances
+
+
+class Help(Entry):
+    """`helpers` of a group come to each person, and take `preparation` seconds to ready them.
+
+    They then move at `speed` on the level, or else at their own, and at `stair_speed`. Both are in
+    m/s in plan.
+    """
+
+    group: Name
+    helpers: Annotated[int, whole_within(1, 8, "persons")] = 1
+    preparation: Annotated[float, PlainValidator(TIME.check)] = 0.0
+    speed: Annotated[float, within(0.05, 3, "m/s")] | None = None
+    # The slowest of Hunt, Galea and Lawrence's devices made 0.6 m/s along the slope.
+    stair_speed: Annotated[float, within(0.05, 2, "m/s")] = 0.5
+
+
 class Group(Entry):
     """People who are alike, on each of some floors.
 
     `density` is in persons/m², speeds in m/s in plan, `radius` in m and times in s.
     Speeds and `radius` come from the profile unless they are given.
     Without `area` or `room` they stand anywhere on the floor; without `exits` they use any.
+    Without `uses` they use every stair and no lift; without `knows` they know every exit.
     """
 
     name: Name = ""
     floor: Many[Name] = []
-    count: Annotated[int, PlainValidator(_count)] | None = None
+    count: Annotated[int, whole_within(0, 1_000_000, "persons")] | None = None
     density: Annotated[float, within(0, 30, "persons/m²")] | None = None
     positions: Points | None = None
     area: Region | None = None
@@ -99,6 +133,11 @@ class Group(Entry):
     arrival: Annotated[Quantity | list[float], PlainValidator(_arrival)] = Quantity.fixed(0.0)
     exits: Many[Name] | None = None
     behaviour: Chosen | None = None
+    alarm: Duration = Quantity.fixed(0.0)
+    uses: Many[Name] | None = None
+    knows: Annotated[dict[str, float], PlainValidator(_chances)] | None = None
+    party: Annotated[int, whole_within(1, 200, "persons")] | None = None
+    helped_by: Help | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -111,6 +150,26 @@ class Group(Entry):
         if isinstance(self.arrival, list):
             return len(self.arrival)
         return self.count if self.positions is None else len(self.positions)
+
+    def particulars(self) -> list[str]:
+        """In words, how they differ from people who hear the alarm and take any way alone."""
+        words = []
+        if self.alarm.high > 0:
+            words.append(
+                f"told at {self.alarm.low:g} s" if self.alarm.kind == "fixed" else "told later"
+            )
+        if self.uses is not None:
+            words.append(f"use {', '.join(self.uses) or 'no stair or lift'}")
+        if self.knows is not None:
+            known = (f"{name} ({chance:.0%})" for name, chance in self.knows.items())
+            words.append(f"know {', '.join(known) or 'no exit'}")
+        if self.party:
+            words.append(f"in parties of {self.party}")
+        if help := self.helped_by:
+            words.append(
+                f"helped by {help.helpers} of '{help.group}', who need {help.preparation:g} s"
+            )
+        return words
 
     def _contradictions(self) -> Iterator[Problem]:
         amounts = self._given("count", "density", "positions")
@@ -160,3 +219,23 @@ def _unknown_names(group: Group, building: Building) -> Iterator[Problem]:
     for index, name in enumerate(group.exits or []):
         if name not in exits:
             yield unknown_name("exit", name, exits, ("exits", index))
+    for name in group.knows or {}:
+        if name not in exits:
+            yield unknown_name("exit", name, exits, ("knows", name))
+    ways = [stair.name for stair in building.stairs] + [lift.name for lift in building.lifts]
+    ways += dict.fromkeys(lift.bank for lift in building.lifts if lift.bank)
+    for index, name in enumerate(group.uses or []):
+        if name not in ways:
+            yield unknown_name("stair, lift or bank", name, ways, ("uses", index))
+
+
+def unfit_helpers(groups: list[Group]) -> Iterator[Problem]:
+    """A problem for each group whose helpers do not exist, or need help themselves."""
+    for index, group in enumerate(groups):
+        if group.helped_by:
+            name, place = group.helped_by.group, (index, "helped_by", "group")
+            staff = [other for other in groups if other.name == name]
+            if not staff:
+                yield unknown_name("group", name, (other.name for other in groups), place)
+            elif any(other.helped_by for other in staff):
+                yield Problem(f"group '{name}' needs help itself. Name another", place)

@@ -24,6 +24,8 @@ class Profile(NamedTuple):
     down: float
     radius: float = 0.2  # metres
     spacing: float = 1.0  # a factor on the time gap that is kept
+    on_ramps: float = 1.0  # their speed there, as a share of that on the level
+    is_wheeled: bool = False  # so that steps stop them
 
 
 # The bodies of FDS+Evac, as shares of its adult's. Its men are 6 % wider, but keep the adult's
@@ -111,6 +113,8 @@ def _standard_ages() -> Mix:
 PROFILES = {
     "adult": ADULT,
     "reduced-mobility": _uniform(0.46, 0.76, 0.32, 0.42)._replace(spacing=_FRAIL),  # RiMEA
+    # The slow, wide person of NIST TN 1822's test 2.10. Steps are only ever walked off.
+    "wheelchair": Profile(Quantity.fixed(0.8), 0.5, 0.5, 0.375, on_ramps=0.5, is_wheeled=True),
     **{f"rimea-age-{age}": _at_age(age) for age in _AGES},
     **{f"imo-{name}": _passenger(name, *row[1:]) for name, row in _IMO.items()},
 }

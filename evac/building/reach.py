@@ -1,6 +1,8 @@
 """Finds where a body can get to, from a building's geometry alone."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from itertools import pairwise
 
 import networkx as nx
 import shapely
@@ -20,14 +22,21 @@ _Space = tuple[int, int]  # the index of a surface, and of one of its separate p
 
 
 class Reach:
-    """The spaces in which a body's centre can be, and the seams and exits that join them.
+    """The spaces in which a body's centre can be, and the seams, lifts and exits that join them.
 
     Unlike the zones of a run, this needs no compiled code and puts up with a layout's errors.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self._surfaces = layout.surfaces
-        self._spaces = _room_for_centres(layout)
+    def __init__(
+        self,
+        layout: Layout,
+        lifts: Collection[str] = (),
+        radius: float = RADIUS,
+        has_wheels: bool = False,
+    ) -> None:
+        """`lifts` names those that may be used."""
+        self._surfaces, self._radius = layout.surfaces, radius
+        self._spaces = _room_for_centres(layout, radius)
         self._graph: nx.Graph[_Space] = nx.Graph()
         self._graph.add_node(_OUT)
         for threshold in (t for t in layout.thresholds if t.kind != "door"):
@@ -38,13 +47,21 @@ class Reach:
             )
             beyond = [_OUT] if threshold.kind == "exit" else right
             self._graph.add_edges_from((one, other) for one in left for other in beyond)
+        cars = [
+            (k, s.lift)
+            for k, s in enumerate(layout.surfaces)
+            if s.lift in lifts and self._spaces[k]
+        ]
+        self._graph.add_edges_from(((k, 0), (j, 0)) for (k, a), (j, b) in pairwise(cars) if a == b)
+        steps = {k for k, surface in enumerate(layout.surfaces) if has_wheels and surface.has_steps}
+        self._graph.remove_nodes_from([space for space in self._graph if space[0] in steps])
 
     def sealed(self) -> dict[str, list[BaseGeometry]]:
         """By floor, the areas in which someone could stand but never reach an exit."""
         free = nx.node_connected_component(self._graph, _OUT)
         return {
             surface.name: [
-                part.buffer(RADIUS + JOIN, join_style="mitre").intersection(surface.polygon)
+                part.buffer(self._radius + JOIN, join_style="mitre").intersection(surface.polygon)
                 for k, part in enumerate(self._spaces[index])
                 if (index, k) not in free and part.area > _NOOK
             ]
@@ -68,21 +85,21 @@ class Reach:
         return False
 
 
-def _room_for_centres(layout: Layout) -> list[list[BaseGeometry]]:
+def _room_for_centres(layout: Layout, radius: float) -> list[list[BaseGeometry]]:
     """For each surface, its separate parts that are a radius clear of its closed edges."""
     openings = defaultdict(list)
     for threshold in (t for t in layout.thresholds if t.joins):
         for side in (threshold.left, threshold.right):
             openings[side].append(LineString(threshold.ends))
     keys = [(surface.polygon, *openings[k]) for k, surface in enumerate(layout.surfaces)]
-    parts = {key: _clear_parts(*key) for key in dict.fromkeys(keys)}  # storeys repeat
+    parts = {key: _clear_parts(radius, *key) for key in dict.fromkeys(keys)}  # storeys repeat
     return [parts[key] for key in keys]
 
 
-def _clear_parts(area: BaseGeometry, *openings: BaseGeometry) -> list[BaseGeometry]:
+def _clear_parts(radius: float, area: BaseGeometry, *openings: BaseGeometry) -> list[BaseGeometry]:
     if area.is_empty:
         return []
     open_edges = shapely.union_all(shapely.buffer(openings, 3 * JOIN, cap_style="flat"))
     walls = shapely.get_parts(area.boundary.difference(open_edges))
-    rest = area.difference(shapely.union_all(shapely.buffer(walls, RADIUS, quad_segs=4)))
+    rest = area.difference(shapely.union_all(shapely.buffer(walls, radius, quad_segs=4)))
     return [part for part in shapely.get_parts(rest) if not part.is_empty]

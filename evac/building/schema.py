@@ -14,8 +14,9 @@ from pydantic import (
 
 from evac.building import values
 from evac.building.doubt import Doubt
-from evac.building.entry import Entry, Many, Name, at, with_names, within
-from evac.building.people import Choice, Chosen, Group, settle
+from evac.building.entry import Entry, Many, Name, at, refuse, with_names, within
+from evac.building.lifts import Lift
+from evac.building.people import Choice, Chosen, Group, settle, unfit_helpers
 from evac.building.quantities import TIME
 from evac.building.structure import (
     COPIED,
@@ -44,6 +45,7 @@ __all__ = [
     "Flight",
     "Floor",
     "Group",
+    "Lift",
     "Room",
     "Scenario",
     "Settings",
@@ -56,19 +58,27 @@ __all__ = [
 
 FORMAT = 1
 
+_PARTS = ("floors", "stairs", "lifts")  # the keys of the building, which are at the top of its file
+
 
 class Event(Entry):
-    """At `time` seconds, close or open an exit, a stair or a `floor/door`."""
+    """At `time` s, close or open an exit, stair, lift or `floor/door`, or stop an escalator."""
 
     time: Annotated[float, PlainValidator(TIME.check)]
     close: Name | None = None
     open: Name | None = None
+    stop: Name | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.close is None) == (self.open is None):
-            raise InputError("an event does one thing. Give either 'close' or 'open'")
+        if [self.close, self.open, self.stop].count(None) != 2:
+            raise InputError("an event does one thing. Give either 'close' or 'open', or 'stop'")
         return self
+
+    @property
+    def name(self) -> str:
+        """Of what it acts on."""
+        return self.close or self.open or self.stop or ""
 
 
 def _one_of(*options: str) -> PlainValidator:
@@ -139,14 +149,17 @@ def _check_group(group: Group, info: ValidationInfo) -> Group:
 
 def _check_event(event: Event, info: ValidationInfo) -> Event:
     if "building" in info.data:
-        key = "close" if event.close else "open"
-        with at(key):
-            info.data["building"].resolve(getattr(event, key))
+        building = info.data["building"]
+        with at("close" if event.close else "open" if event.open else "stop"):
+            kind = building.resolve(event.name).kind
+            runs = kind == "lift" or event.name in (s.name for s in building.stairs if s.escalator)
+            if event.stop and not runs:
+                raise InputError(f"'{event.name}' is no escalator or lift. Use 'close' to shut it")
     return event
 
 
 class Scenario(Entry):
-    """All that a building file says. Give `floors` and `stairs`, or a `building`."""
+    """All that a building file says. Give `floors`, `stairs` and `lifts`, or a `building`."""
 
     format: Annotated[int, PlainValidator(check_format)] = FORMAT
     name: Name = "Building"
@@ -171,11 +184,11 @@ class Scenario(Entry):
 
     @classmethod
     def _keys(cls) -> list[str]:
-        return ["format", "name", "floors", "stairs", "people", "events", "settings", "building"]
+        return ["format", "name", *_PARTS, "people", "events", "settings", "building"]
 
     @classmethod
     def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:
-        parts = {key: keys.pop(key) for key in ("floors", "stairs") if key in keys}
+        parts = {key: keys.pop(key) for key in _PARTS if key in keys}
         if parts and "building" in keys:
             raise InputError("give either 'building', or 'floors' and 'stairs', not both")
         return {"building": parts} | keys
@@ -183,12 +196,20 @@ class Scenario(Entry):
     @field_validator("people")
     @classmethod
     def _name_groups(cls, groups: list[Group]) -> list[Group]:
-        return with_names(groups, "group")
+        groups = with_names(groups, "group")
+        refuse(unfit_helpers(groups))
+        return groups
 
     @property
     def source(self) -> Source:
         """Where it was read from."""
         return self._source
+
+    @property
+    def lifts_in_use(self) -> frozenset[str]:
+        """The names of the lifts that some group may use."""
+        named = {name for group in self.people for name in group.uses or ()}
+        return frozenset(it.name for it in self.building.lifts if {it.name, it.bank} & named)
 
     @property
     def notices(self) -> list[Problem]:
@@ -203,7 +224,7 @@ class Scenario(Entry):
 
     def replace(self, **keys: Any) -> Self:
         """A checked copy with some keys changed, which still knows the lines of its file."""
-        parts = {key: keys.pop(key) for key in ("floors", "stairs") if key in keys}
+        parts = {key: keys.pop(key) for key in _PARTS if key in keys}
         if parts:
             keys["building"] = keys.get("building", self.building).replace(**parts)
         return super().replace(**keys).with_source(self._source)

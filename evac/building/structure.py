@@ -15,6 +15,7 @@ from pydantic import (
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.entry import Entry, Many, Name, refuse, repeats, unknown_name, with_names, within
+from evac.building.lifts import Escalator, Lift
 from evac.building.shapes import Line, Region, Segment, Shape
 from evac.building.values import is_list, listed, suggest
 from evac.errors import InputError, Place, Problem
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 STOREY_HEIGHT = 3.0
 """Metres from the floor before to one that gives no elevation."""
 
-COPIED = ("walkable", "obstacles", "walls", "doors", "rooms")
+COPIED = ("walkable", "obstacles", "walls", "doors", "rooms", "refuges")
 """What `like` takes from the other floor."""
 
 _RISE_TOLERANCE = 0.01 + 1e-9  # metres
@@ -64,6 +65,13 @@ class Room(Entry):
     area: Region
 
 
+class Refuge(Entry):
+    """A part of a floor in which those who cannot leave wait in safety."""
+
+    name: Name = ""
+    area: Region
+
+
 def _bare_line(value: object) -> object:
     return {"line": value} if isinstance(value, BaseGeometry) or is_list(value) else value
 
@@ -80,6 +88,7 @@ class Floor(Entry):
     doors: Many[Annotated[Door, BeforeValidator(_bare_line)]] = []
     exits: Many[Annotated[Exit, BeforeValidator(_bare_line)]] = []
     rooms: Many[Room] = []
+    refuges: Many[Refuge] = []
 
     @field_validator("exits", mode="before")
     @classmethod
@@ -97,11 +106,11 @@ class Floor(Entry):
             for exit in exits
         ]
 
-    @field_validator("doors", "exits", "rooms")
+    @field_validator("doors", "exits", "rooms", "refuges")
     @classmethod
     def _name_items(cls, items: list[Any], info: ValidationInfo) -> list[Any]:
-        stems = {"doors": "door", "rooms": "room", "exits": f"{info.data.get('name')} exit"}
-        items = with_names(items, stems[str(info.field_name)])
+        stem = str(info.field_name).removesuffix("s")
+        items = with_names(items, f"{info.data.get('name')} exit" if stem == "exit" else stem)
         names = ((item.name, (index, "name")) for index, item in enumerate(items))
         refuse(repeats(names, f"the {info.field_name} of this floor"))
         return items
@@ -160,6 +169,7 @@ class Stair(Entry):
     flights: Many[Flight] = []
     landings: Many[Shape] = []
     storeys: Many[Storey] = []
+    escalator: Escalator | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -233,19 +243,37 @@ def _wrong_rise(span: Span, low: float, high: float) -> Iterator[Problem]:
     yield Problem(message, (*span.place, "flights"))
 
 
-class Closable(NamedTuple):
-    """Something that an event can close. A stair has no floor."""
+def _check_lift(lift: Lift, info: ValidationInfo) -> Lift:
+    """The lift with its discharge floor filled in."""
+    if "floors" not in info.data:
+        return lift
+    floors = {floor.name: floor for floor in info.data["floors"]}
+    refuse(
+        unknown_name("floor", name, floors, ("floors", index))
+        for index, name in enumerate(lift.floors)
+        if name not in floors
+    )
+    served = sorted((floors[name] for name in lift.floors), key=lambda floor: floor.elevation)
+    discharge = lift.discharge or next((floor.name for floor in served if floor.exits), None)
+    if discharge is None:
+        raise InputError("none of its floors has an exit. Give the `discharge` floor")
+    return lift.model_copy(update={"discharge": discharge})
 
-    kind: Literal["exit", "stair", "door"]
+
+class Closable(NamedTuple):
+    """Something that an event can close. A stair or a lift has no floor."""
+
+    kind: Literal["exit", "stair", "lift", "door"]
     name: str
     floor: str | None
 
 
 class Building(Entry):
-    """Floors and the stairs that join them."""
+    """Floors, and the stairs and lifts that join them."""
 
     floors: Many[Floor]
     stairs: Many[Annotated[Stair, AfterValidator(_check_stair)]] = []
+    lifts: Many[Annotated[Lift, AfterValidator(_check_lift)]] = []
 
     @field_validator("floors")
     @classmethod
@@ -255,10 +283,10 @@ class Building(Entry):
         refuse(repeats(((f.name, (i, "name")) for i, f in enumerate(floors)), "the floors"))
         return _with_elevations(_with_copied_plans(floors))
 
-    @field_validator("stairs")
+    @field_validator("stairs", "lifts")
     @classmethod
-    def _name_stairs(cls, stairs: list[Stair]) -> list[Stair]:
-        return with_names(stairs, "stair")
+    def _name_items(cls, items: list[Any], info: ValidationInfo) -> list[Any]:
+        return with_names(items, str(info.field_name).removesuffix("s"))
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
@@ -268,7 +296,8 @@ class Building(Entry):
             for j, exit in enumerate(floor.exits)
         ]
         names += [(stair.name, ("stairs", i, "name")) for i, stair in enumerate(self.stairs)]
-        refuse(repeats(names, "the building's exits and stairs"))
+        names += [(lift.name, ("lifts", i, "name")) for i, lift in enumerate(self.lifts)]
+        refuse(repeats(names, "the building's exits, stairs and lifts"))
         return self
 
     def floor(self, name: str) -> Floor:
@@ -279,7 +308,7 @@ class Building(Entry):
         raise InputError(unknown_name("floor", name, (floor.name for floor in self.floors)))
 
     def resolve(self, reference: str) -> Closable:
-        """What an event means by the name of an exit or a stair, or by `floor/door`."""
+        """What an event means by the name of an exit, a stair or a lift, or by `floor/door`."""
         known = list(self._closables())
         found = [closable for spelling, closable in known if spelling == reference]
         if len(found) > 1:
@@ -293,7 +322,8 @@ class Building(Entry):
             near = [spelling for spelling, it in known if it.name == reference.split("/")[-1]]
             cure = suggest(reference, (spelling for spelling, _ in known))
             cure = f"Did you mean '{near[0]}'?" if len(near) == 1 else cure
-            raise InputError(f"there is no exit, stair or floor/door called '{reference}'. {cure}")
+            kinds = "exit, stair, lift" if self.lifts else "exit, stair"
+            raise InputError(f"there is no {kinds} or floor/door called '{reference}'. {cure}")
         return found[0]
 
     @cached_property
@@ -319,6 +349,8 @@ class Building(Entry):
     def _closables(self) -> Iterator[tuple[str, Closable]]:
         for stair in self.stairs:
             yield stair.name, Closable("stair", stair.name, None)
+        for lift in self.lifts:
+            yield lift.name, Closable("lift", lift.name, None)
         for floor in self.floors:
             for exit in floor.exits:
                 yield exit.name, Closable("exit", exit.name, floor.name)

@@ -14,13 +14,16 @@ from evac.errors import Place
 HEADROOM = 2.0
 """Metres of height below which two surfaces cannot lie over one another."""
 
+RAMP = 1 / 8
+"""The steepest slope that is a ramp and not a stair."""
+
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A floor, flight or landing, or the ground just outside an exit."""
+    """A floor, flight or landing, a lift car at one floor, or the ground just outside an exit."""
 
     name: str
-    kind: Literal["floor", "flight", "landing", "outside"]
+    kind: Literal["floor", "flight", "landing", "car", "outside"]
     floor: str  # for a part of a stair, the floor below it
     polygon: BaseGeometry
     place: Place
@@ -30,6 +33,18 @@ class Surface:
     # A flight's edges, shape (2, 2), each with the way up on its left.
     bottom: NDArray[np.float64] | None = None
     top: NDArray[np.float64] | None = None
+    lift: str | None = None
+
+    @property
+    def going(self) -> float:
+        """Metres in plan between the middles of a flight's edges; 0 for any other surface."""
+        if self.bottom is None or self.top is None:
+            return 0.0
+        return float(np.linalg.norm(self.top.mean(axis=0) - self.bottom.mean(axis=0)))
+
+    @property
+    def has_steps(self) -> bool:
+        return self.high - self.low > RAMP * self.going + 1e-9
 
     def height(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """The height in metres at points of shape (n, 2).
@@ -69,13 +84,13 @@ class Surface:
 
 @dataclass(frozen=True, eq=False)
 class Threshold:
-    """A segment that people cross: a seam, a door, or a stretch of an exit.
+    """A segment that people cross: a seam, a door, a lift's door, or a stretch of an exit.
 
-    Seams, and exits on the edge of a floor, have another surface on each side. Such an exit has
-    the floor on its left.
+    Seams, lifts' doors and exits on the edge of a floor have another surface on each side. The
+    last two have the floor on their left.
     """
 
-    kind: Literal["seam", "door", "exit"]
+    kind: Literal["seam", "door", "exit", "lift"]
     name: str  # a seam has the name of its stair
     floor: str | None  # None for a seam that is within a stair
     ends: NDArray[np.float64]  # (2, 2)

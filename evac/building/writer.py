@@ -16,7 +16,17 @@ from evac.building.quantities import PARAMETERS, Quantity
 from evac.building.schema import FORMAT, Scenario
 from evac.building.structure import COPIED
 
-_ONE_A_LINE = {"walkable", "obstacles", "walls", "doors", "exits", "rooms", "flights", "landings"}
+_ONE_A_LINE = {
+    "walkable",
+    "obstacles",
+    "walls",
+    "doors",
+    "exits",
+    "rooms",
+    "refuges",
+    "flights",
+    "landings",
+}
 
 
 def as_data(scenario: Scenario) -> dict[str, Any]:

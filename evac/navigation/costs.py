@@ -7,6 +7,7 @@ import numpy as np
 from evac.compiled import Floats, Ints
 from evac.navigation.choice import BOUNDARY, LEVEL_FLOW, Costs, link_costs
 from evac.navigation.gaits import LEVEL, ON_A_SLOPE
+from evac.navigation.goals import NOWHERE
 from evac.navigation.model import Model
 from evac.navigation.routes import RouteMap
 from evac.navigation.zones import OUT
@@ -90,6 +91,8 @@ def ease(model: Model, route_map: RouteMap) -> Floats:
 def _capacity(model: Model, index: int, width: float) -> float:
     """Persons/s through a threshold."""
     threshold = model.thresholds[index]
+    if index == NOWHERE or threshold.kind == "lift":  # those who wait there are no reason to turn
+        return np.inf
     sides = [threshold.left, threshold.right]
     is_stair = threshold.kind == "seam" and not model.is_ramp[sides].any()
     flow = max(width - BOUNDARY, 0.2) * (STAIR_FLOW if is_stair else LEVEL_FLOW)
@@ -111,7 +114,7 @@ def _onward(model: Model, route_map: RouteMap, beyond: Floats, following: Ints) 
     seams = {
         k: (model.thresholds[leg.threshold].name, leg.side)
         for k, leg in enumerate(route_map.legs)
-        if model.thresholds[leg.threshold].kind == "seam"
+        if leg.threshold != NOWHERE and model.thresholds[leg.threshold].kind == "seam"
     }
     more_stairs: dict[int, bool] = defaultdict(bool)
     onward = np.full(len(beyond), -1)

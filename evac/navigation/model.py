@@ -1,5 +1,7 @@
 """A building compiled once into what every run of it needs."""
 
+from collections import defaultdict
+
 import networkx as nx
 import numpy as np
 
@@ -11,6 +13,7 @@ from evac.compiled import Flags, Floats, Ints
 from evac.contact.space import make_space
 from evac.errors import InputError, Problem
 from evac.navigation.fields import Marched
+from evac.navigation.goals import Goal, Spot, legs_to
 from evac.navigation.raster import Size, coarsest_cell
 from evac.navigation.routes import RouteMap
 from evac.navigation.walls import walls_by_surface
@@ -18,9 +21,6 @@ from evac.navigation.zones import OUT, Division, Leg, Zoning, divide
 
 MAX_NODES = 50_000_000
 """The most nodes in the rectangle round one floor."""
-
-RAMP = 1 / 8
-"""The steepest slope that is a ramp and not a stair."""
 
 
 class Model:
@@ -48,14 +48,13 @@ class Model:
         for index, flight in enumerate(self.surfaces):
             if flight.bottom is not None and flight.top is not None:
                 self.uphill[index] = left_normal(flight.bottom) + left_normal(flight.top)
-                length = np.linalg.norm(flight.top.mean(axis=0) - flight.bottom.mean(axis=0))
-                self.is_ramp[index] = flight.high - flight.low <= RAMP * length + 1e-9
-                if not self.is_ramp[index]:
-                    self.ease[index] = ease_of_pitch(flight.high - flight.low, float(length))
+                self.is_ramp[index] = not flight.has_steps
+                if flight.has_steps:
+                    self.ease[index] = ease_of_pitch(flight.high - flight.low, flight.going)
         self._divisions: dict[object, Division] = {}
         self._marches: dict[bytes, Marched] = {}
         self._zonings: dict[tuple[Size, frozenset[int]], Zoning] = {}
-        self._maps: dict[tuple[Size, frozenset[int], frozenset[int]], RouteMap] = {}
+        self._maps: dict[object, RouteMap] = {}
 
     def cell_for(self, radius: float, wanted: float | None) -> float:
         """The spacing of nodes for bodies this small: 0.1 m, or more on a very large floor."""
@@ -100,26 +99,50 @@ class Model:
             self._zonings[size, walled] = zoning
         return self._zonings[size, walled]
 
-    def route_map(self, size: Size, closed: frozenset[int], unused: frozenset[int]) -> RouteMap:
-        """The ways out past these closed thresholds, for people who do not use these exits."""
-        key = size, closed, unused
-        if key not in self._maps:
-            zoning = self.zoning(size, closed)
-            legs = [leg for leg in zoning.legs if self._passable(zoning, leg, closed | unused)]
-            self._maps[key] = RouteMap(zoning, legs, self._marches)
-        return self._maps[key]
+    def route_map(
+        self,
+        size: Size,
+        closed: frozenset[int],
+        unused: frozenset[int],
+        goals: tuple[Goal, ...] = (),
+    ) -> RouteMap:
+        """The ways past these closed thresholds, for people who do not use some others.
+
+        They lead to the nearest of the goals if there are any, and else out of the building.
+        """
+        key = size, closed, unused, goals
+        if key in self._maps:
+            return self._maps[key]
+        zoning = self.zoning(size, closed)
+        legs = [leg for leg in zoning.legs if self._passable(zoning, leg, closed | unused)]
+        if goals:
+            legs = [leg for leg in legs if leg.next_zone != OUT]
+            legs += [leg for goal in goals for leg in legs_to(goal, zoning, self.thresholds)]
+        if any(isinstance(goal, Spot) and goal.is_passing for goal in goals):
+            return RouteMap(zoning, legs, {})
+        return self._maps.setdefault(key, RouteMap(zoning, legs, self._marches))
+
+    def zone_graph(self, size: Size, unused: frozenset[int]) -> "nx.DiGraph[int]":
+        """Which zone leads to which on foot, and to OUT, with nothing closed. Needs no fields."""
+        zoning = self.zoning(size)
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_nodes_from([OUT, *range(len(zoning.zones))])
+        legs = (leg for leg in zoning.legs if self._passable(zoning, leg, unused))
+        graph.add_edges_from((leg.zone, leg.next_zone) for leg in legs)
+        return graph
 
     def has_way_out(self, size: Size, unused: frozenset[int] = frozenset()) -> Flags:
-        """For each zone, whether an exit can be reached with nothing closed. Needs no fields.
+        """For each zone, whether an exit can be reached, on foot or by lift, with nothing closed.
 
         One more entry, False, answers for zone -1.
         """
-        zoning = self.zoning(size)
-        graph: nx.DiGraph[int] = nx.DiGraph()
-        graph.add_node(OUT)
-        graph.add_edges_from(
-            (leg.zone, leg.next_zone) for leg in zoning.legs if leg.threshold not in unused
-        )
+        zoning, graph = self.zoning(size), self.zone_graph(size, unused)
+        lobbies = defaultdict(list)
+        for leg in zoning.legs:
+            if lift := self.surfaces[zoning.surface[leg.zone]].lift:
+                lobbies[lift].append(leg.next_zone)
+        for zones in lobbies.values():
+            nx.add_cycle(graph, zones)
         reached = np.zeros(len(zoning.zones) + 1, bool)
         reached[list(nx.ancestors(graph, OUT))] = True
         return reached

@@ -1,15 +1,17 @@
 """Keeps everyone in a run on a route, as queues build up and doors close."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from evac.compiled import Floats, Ints
+from evac.compiled import Flags, Floats, Ints
 from evac.navigation.choice import RINGS, Costs, change_legs, count_queues, gains, steer
 from evac.navigation.costs import by_distance, by_time, costs_beyond, ease, gaits
 from evac.navigation.gaits import GAITS
+from evac.navigation.goals import Goal
 from evac.navigation.model import Model
 from evac.navigation.patch import Window
 from evac.navigation.raster import Size
@@ -19,6 +21,7 @@ from evac.navigation.zones import OUT
 from evac.threads import in_parts, part_of
 
 _DEEPEST_POCKET = 2.0  # metres
+_FEW = 3  # maps
 _CREEP = 0.45  # m/s below which people read the fields less often than every step
 
 
@@ -27,7 +30,16 @@ class Traveller:
     """What decides the ways that are open to a person."""
 
     size: Size
-    unused: frozenset[int]  # thresholds of the exits that they may not use
+    unused: frozenset[int]  # thresholds of the exits and stairs that they may not use
+    goals: tuple[Goal, ...] = ()  # if they are not making for an exit
+
+
+class Way(NamedTuple):
+    """With a row for each person."""
+
+    direction: Floats
+    distance: Floats  # metres; inf if there is no way
+    end: Ints  # the threshold at which it ends, or -1
 
 
 class Lengths(NamedTuple):
@@ -49,28 +61,34 @@ class Router:
         self.travellers: list[Traveller] = []
         self.maps: list[RouteMap] = []
         self._costs: list[Costs] = []
-        self._ahead = np.zeros((2 * len(model.thresholds), RINGS + 1))
+        self._spare: list[int] = []  # the numbers of maps that have been forgotten
+        # Two queues at each threshold, and the last two at none.
+        self._ahead = np.zeros((2 * len(model.thresholds) + 2, RINGS + 1))
 
     def map_for(self, traveller: Traveller) -> int:
         """The number of the map that such a person follows."""
         if traveller not in self.travellers:
-            self.travellers.append(traveller)
-            self._add_map(traveller)
+            self._put(self._spare.pop() if self._spare else len(self.maps), traveller)
         return self.travellers.index(traveller)
 
-    def with_no_queues(self, closed: frozenset[int]) -> "Router":
-        """Another with the same numbers for its maps, and with these thresholds closed."""
+    def forget(self, number: int) -> None:
+        """Free a map that nobody follows any more."""
+        self.travellers[number], self.maps[number] = self.travellers[0], self.maps[0]
+        self._costs[number] = self._costs[0]
+        self._spare.append(number)
+
+    def with_no_queues(self, closed: frozenset[int], maps: int) -> "Router":
+        """Another with the first so many of these maps, and with these thresholds closed."""
         router = Router(self.model, closed, self.weighs_queues, self.sees_all)
-        for traveller in self.travellers:
+        for traveller in self.travellers[:maps]:
             router.map_for(traveller)
         return router
 
     def close(self, closed: frozenset[int], walkers: Walkers) -> None:
         """From now on exactly these thresholds are closed. Everyone thinks again."""
         self.closed = closed
-        self.maps, self._costs = [], []
-        for traveller in self.travellers:
-            self._add_map(traveller)
+        for number, traveller in enumerate(self.travellers):
+            self._put(number, traveller)
         walkers.zone[:] = walkers.leg[:] = walkers.gave_up[:] = -1
 
     def steer(self, walkers: Walkers, dt: float) -> None:
@@ -78,18 +96,19 @@ class Router:
 
         def steer_some(part: slice) -> None:
             some = part_of(walkers, part)
-            for number, route_map in enumerate(self.maps):
-                steer(route_map.flat, self._costs[number], some, number, _CREEP * dt)
+            for number in self._followed(some):
+                steer(self.maps[number].flat, self._costs[number], some, number, _CREEP * dt)
 
         in_parts(len(walkers.map), steer_some, light=True)
 
     def reconsider(self, walkers: Walkers, moving: Floats) -> None:
         """Count the queues, with a weight `moving` for each person, and let people change leg."""
-        choices = [k for k, m in enumerate(self.maps) if (np.diff(m.flat.first_leg) > 1).any()]
+        followed = self._followed(walkers)
+        choices = [k for k in followed if (np.diff(self.maps[k].flat.first_leg) > 1).any()]
         if self.weighs_queues and choices:
             self._ahead[:] = 0
-            for number, route_map in enumerate(self.maps):
-                count_queues(route_map.flat, self._costs[number], walkers, number, moving)
+            for number in followed:
+                count_queues(self.maps[number].flat, self._costs[number], walkers, number, moving)
             np.cumsum(self._ahead, axis=1, out=self._ahead)
         for number in choices:
             flat, costs = self.maps[number].flat, self._costs[number]
@@ -100,22 +119,21 @@ class Router:
             order = keen[np.argsort(-gain[keen], kind="stable")]
             change_legs(flat, costs, walkers, order, moving)
 
-    def shortest(
-        self, traveller: Traveller, position: Floats, surface: Ints
-    ) -> tuple[Floats, Floats]:
-        """The direction and distance of the shortest way out from these places."""
-        route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)
+    def shortest(self, traveller: Traveller, position: Floats, surface: Ints) -> Way:
+        """The shortest way from each of these places."""
+        is_known = traveller in self.travellers
+        route_map = self.maps[self.map_for(traveller)] if is_known else self._route_map(traveller)
         n = len(surface)
         zone, leg, came_by, gave_up = np.full((4, n), -1)
         route = np.zeros(n, np.int64), zone, leg, came_by, gave_up
         way = np.zeros((n, 2)), np.full(n, np.inf)
         walkers = Walkers(position, surface, *route, *way, np.zeros((n, 2)))
         steer(route_map.flat, by_distance(route_map, self._ahead), walkers, 0, 0.0)
-        return way
+        return Way(*way, np.r_[route_map.last_thresholds, -1][leg])
 
     def off_the_nodes(self, walkers: Walkers) -> Ints:
         """The people whose nearest node is in no zone."""
-        lost = [off_the_nodes(m.flat, walkers, number) for number, m in enumerate(self.maps)]
+        lost = [off_the_nodes(self.maps[k].flat, walkers, k) for k in self._followed(walkers)]
         return np.flatnonzero(np.any(lost, axis=0))
 
     def find_way(self, walkers: Walkers, i: int) -> None:
@@ -153,14 +171,17 @@ class Router:
                     return
         walkers.direction[i] = 0
 
-    def lengths(self, walkers: Walkers, who: Ints) -> Lengths:
-        """How far these people would walk with no queues."""
+    def lengths(self, walkers: Walkers, who: Ints, surfaces: Flags) -> Lengths:
+        """How far these people would walk on some of the surfaces, with no queues."""
         lengths = np.zeros((len(who), GAITS, 2))
         for number in np.unique(walkers.map[who]):
             route_map, rows = self.maps[number], np.flatnonzero(walkers.map[who] == number)
             total, following = costs_beyond(route_map, self._costs[number], 0 * self._ahead)
             gait = gaits(self.model, route_map)
             weights = np.c_[np.ones(len(total)), 1 / ease(self.model, route_map)]
+            weights *= surfaces[
+                [route_map.zoning.surface[leg.zone] for leg in route_map.legs], None
+            ]
             beyond = np.zeros((len(total), GAITS, 2))
             for leg in np.argsort(total):
                 if (later := following[leg]) != OUT:
@@ -181,10 +202,23 @@ class Router:
 
         return np.concatenate(in_parts(len(moving), of_some))
 
-    def _add_map(self, traveller: Traveller) -> None:
-        route_map = self.model.route_map(traveller.size, self.closed, traveller.unused)
-        self.maps.append(route_map)
+    def _followed(self, walkers: Walkers) -> Sequence[int]:
+        """The maps that may be in use. Few are quicker to go through than to look for."""
+        if len(self.maps) <= _FEW:
+            return range(len(self.maps))
+        return np.flatnonzero(np.bincount(walkers.map + 1)[1:]).tolist()
+
+    def _route_map(self, traveller: Traveller) -> RouteMap:
+        return self.model.route_map(traveller.size, self.closed, traveller.unused, traveller.goals)
+
+    def _put(self, number: int, traveller: Traveller) -> None:
+        route_map, slot = self._route_map(traveller), slice(number, number + 1)
         if self.weighs_queues:
-            self._costs.append(by_time(self.model, route_map, self._ahead, self.sees_all))
+            costs = by_time(self.model, route_map, self._ahead, self.sees_all)
         else:
-            self._costs.append(by_distance(route_map, self._ahead))
+            costs = by_distance(route_map, self._ahead)
+        self.travellers[slot], self.maps[slot], self._costs[slot] = (
+            [traveller],
+            [route_map],
+            [costs],
+        )

@@ -3,6 +3,7 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
@@ -31,8 +32,8 @@ class RouteMap:
         fields, links = _spread_from_exits(zoning, usable, known)
         self.legs = sorted(fields, key=lambda leg: leg.zone)
         self.fields = [fields[leg] for leg in self.legs]
-        # Metres from each leg's threshold to the exit, by the shortest way.
         self.thresholds = np.array([leg.threshold for leg in self.legs], np.int64)
+        # Metres from each leg's threshold to the exit, by the shortest way.
         self.beyond = np.array([_beyond(leg, fields[leg]) for leg in self.legs])
         number = {leg: index for index, leg in enumerate(self.legs)}
         self.graph: nx.DiGraph[int] = nx.DiGraph()
@@ -64,6 +65,15 @@ class RouteMap:
         self._links.data[: len(self._later)] = np.maximum(links, 1e-6)
         total, following = dijkstra(self._links, indices=out, return_predecessors=True)
         return total[:out], np.where(following == out, OUT, following)[:out]
+
+    @cached_property
+    def last_thresholds(self) -> Ints:
+        """For each leg, the threshold at which the shortest way on from it ends."""
+        following = self.costs(lambda earlier, later, length: length)[1]
+        last = np.arange(len(self.legs))
+        while (goes_on := following[last] >= 0).any():
+            last[goes_on] = following[last[goes_on]]
+        return self.thresholds[last]
 
     def _pack(self) -> FlatRoutes:
         zoning, legs = self.zoning, self.legs

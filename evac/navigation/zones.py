@@ -104,8 +104,10 @@ def divide(
     for index, threshold in enumerate(layout.thresholds):
         if threshold.kind == "seam":
             zoning.legs += _seam_legs(zoning, index, threshold)
+        elif threshold.kind == "lift":  # the way in is a goal of its own
+            zoning.legs += (leg for leg in _seam_legs(zoning, index, threshold) if leg.side == 1)
         elif threshold.kind == "exit" and index not in closed:
-            zoning.legs += _exit_legs(zoning, index, threshold)
+            zoning.legs += exit_legs(zoning, index, threshold)
     return zoning
 
 
@@ -183,7 +185,7 @@ def _seam_legs(zoning: Zoning, index: int, seam: Threshold) -> Iterator[Leg]:
         yield Leg(int(other), int(one), index, 1, nodes, seam.width)
 
 
-def _exit_legs(zoning: Zoning, index: int, exit: Threshold) -> Iterator[Leg]:
+def exit_legs(zoning: Zoning, index: int, exit: Threshold) -> Iterator[Leg]:
     size, division = zoning.size, zoning.divisions[exit.left]
     window = Window.around(exit.ends, 2 * size.cell, size.cell)
     label = division.label.on(window, -1)

@@ -100,7 +100,7 @@ class Crowd:
 
     @property
     def next_passage_kind(self) -> Names:
-        """(n,) Whether `next_passage` is a "door", a "stair" or an "exit"."""
+        """(n,) Whether `next_passage` is a "door", a "stair", a "lift" or an "exit"."""
         return self._next_passage()[1]
 
     @property

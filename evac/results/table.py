@@ -15,11 +15,17 @@ Table = dict[str, NDArray[Any]]
 """Columns by name. A number that is missing is NaN."""
 
 _TEXT = ("group", "floor", "exit", "profile")
+_TEXT_IF_THERE = ("lift", "refuge")
 _NUMBERS = ("id", "x", "y", "radius", "speed", "premovement", "arrival", "exit_time", "max_force")
 
 # A spreadsheet takes these for formulas, unless they are plain numbers like floor -1. Leading
 # apostrophes count too, so that the one added can always be told from the name's own.
 _FORMULA = re.compile(r"(?!-\d+\Z)['\s]*[=+\-@]")
+
+
+def set_off(table: Table) -> NDArray[Any]:
+    """The seconds at which each person's pre-movement is over."""
+    return table["premovement"] + table.get("alarm", 0)
 
 
 def write_csv(
@@ -58,7 +64,7 @@ def read_people(file: Path) -> Table:
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
     if name == "id":
         return np.array(cells, int)
-    if name not in _TEXT:
+    if name not in _TEXT + _TEXT_IF_THERE:
         try:
             return np.array([cell or "nan" for cell in cells], float)
         except ValueError:

@@ -43,6 +43,7 @@ class Frame(NamedTuple):
     id: Ints
     position: Floats
     surface: Ints
+    rise: Floats  # metres above it, in a lift that has left
     force: Floats
     speed: Floats
     free_speed: Floats
@@ -113,9 +114,9 @@ class TrajectoryWriter:
 
     def _write_frames(self, frames: list[Frame]) -> None:
         numbers, *arrays, contacts = zip(*frames, strict=True)
-        id, position, surface, *rest = map(np.concatenate, arrays)
+        id, position, surface, rise, *rest = map(np.concatenate, arrays)
         sizes = np.array([len(frame.id) for frame in frames])
-        z = self._model.heights(surface, position)
+        z = self._model.heights(surface, position) + rise
         self._append("trajectory", np.repeat(numbers, sizes), id, *position.T, z, surface, *rest)
 
         first, second, normal, force = map(np.concatenate, zip(*contacts, strict=True))

@@ -23,7 +23,6 @@ def record(run: Run, fps: float, writer: TrajectoryWriter) -> None:
         free_speed = np.zeros(len(run.people))
         free_speed[state.id] = state.free_speed
         speeds = np.hypot(*solution.velocities.T), free_speed[step.id]
-        writer.add(
-            Frame(number, step.id, position, surface, solution.forces, *speeds, solution.contacts)
-        )
+        where = position, surface, run.whereabouts.rise[surface]
+        writer.add(Frame(number, step.id, *where, solution.forces, *speeds, solution.contacts))
     writer.add_crossings(step.crossings)

@@ -1,12 +1,14 @@
 """When each person would be out if they were alone in the building, events included."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evac.compiled import Flags, Floats, Ints
-from evac.navigation.gaits import LEVEL
+from evac.navigation.gaits import GAITS, LEVEL, ON_A_SLOPE
 from evac.navigation.router import Router
+from evac.simulation.gates import Period
 from evac.simulation.movement import walk_to
 from evac.simulation.population import Population
 from evac.simulation.speeds import set_free_speeds
@@ -23,32 +25,29 @@ class FreeWalks(NamedTuple):
     distance: Floats  # metres
 
 
-def walk_alone(
-    people: Population, maps: Ints, router: Router, closures: list[tuple[float, frozenset[int]]]
-) -> FreeWalks:
-    """`closures` has the thresholds that are closed from each time on, starting at 0."""
+def walk_alone(people: Population, maps: Ints, router: Router, periods: list[Period]) -> FreeWalks:
+    """On foot and unaided, by the quickest way that they may use."""
     ids = np.arange(len(people))
     everyone = State.at_start(people, ids, ids, maps)
-    clock, walked = np.maximum(people.arrival, people.premovement), np.zeros(len(ids))
+    clock, walked = np.maximum(people.arrival, people.set_off), np.zeros(len(ids))
     walks = FreeWalks(np.full(len(ids), np.nan), np.full(len(ids), np.nan))
-    ends = [*(time for time, _ in closures[1:]), np.inf]
-    for (_, closed), end in zip(closures, ends, strict=True):
+    ends = [*(period.start for period in periods[1:]), np.inf]
+    for period, end in zip(periods, ends, strict=True):
         due = np.isnan(walks.time) & (clock < end) & (people.speeds[:, LEVEL] > 0)
         if not due.any():
             continue
-        state, routes = everyone.only(np.flatnonzero(due)), router.with_no_queues(closed)
+        state = everyone.only(np.flatnonzero(due))
+        routes = router.with_no_queues(period.closed, maps.max() + 1)
+        stride = partial(_stride, people, state, routes, period.belt, end, clock, walked)
         _steer(state, routes)
         for _ in range(_MOST_LOST_STRIDES):
             if not (lost := (state.leg < 0) & state.direction.any(axis=1)).any():
                 break
-            _stride(people, state, routes, lost, end, clock, walked)
+            stride(lost)
 
         routed = np.flatnonzero(state.leg >= 0)
         id = state.id[routed]
-        plain, by_pitch = routes.lengths(state.walkers, routed)
-        lengths = np.where(people.feels_pitch[id], by_pitch, plain)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            out = clock[id] + np.where(lengths != 0, lengths / people.speeds[id], 0).sum(axis=1)
+        out = clock[id] + _seconds(people, state, routes, routed, period.belt)
         in_time = (out <= end) & np.isfinite(out)
         walks.time[id[in_time]] = out[in_time]
         walks.distance[id[in_time]] = (walked[id] + state.distance[routed])[in_time]
@@ -56,10 +55,25 @@ def walk_alone(
         going = np.zeros(len(state.id), bool)
         going[routed] = ~in_time & (end < np.inf)
         while (going := going & (clock[state.id] < end) & (state.distance > _STRIDE)).any():
-            _stride(people, state, routes, going, end, clock, walked)
+            stride(going)
         everyone.position[state.id], everyone.surface[state.id] = state.position, state.surface
         clock[state.id] = end
     return walks
+
+
+def _seconds(people: Population, state: State, router: Router, rows: Ints, belt: Floats) -> Floats:
+    """To the exit, as the sum of length over speed. An escalator adds its speed to theirs."""
+    id, model, seconds = state.id[rows], router.model, np.zeros(len(rows))
+    upwards = np.hypot(*belt.T) * np.sign(np.vecdot(belt, model.uphill))
+    for speed in np.unique(upwards):
+        plain, by_pitch = router.lengths(state.walkers, rows, upwards == speed)
+        lengths = np.where(people.feels_pitch[id], by_pitch, plain)
+        carried = np.zeros(GAITS)
+        carried[ON_A_SLOPE] = speed, -speed
+        with np.errstate(divide="ignore", invalid="ignore"):
+            speeds = np.maximum(people.speeds[id] + carried * lengths / plain, 0)
+            seconds += np.where(lengths != 0, lengths / speeds, 0).sum(axis=1)
+    return seconds
 
 
 def _steer(state: State, router: Router) -> None:
@@ -72,15 +86,17 @@ def _stride(
     people: Population,
     state: State,
     router: Router,
-    who: Flags,
+    belt: Floats,
     end: float,
     clock: Floats,
     walked: Floats,
+    who: Flags,
 ) -> None:
     """Take these people a little way along their routes, each by their own clock."""
     set_free_speeds(np.inf, people, router.model, state)
-    seconds = np.minimum(_STRIDE / np.maximum(state.free_speed, 1e-9), end - clock[state.id]) * who
-    metres = seconds * state.free_speed
+    speed = np.maximum(state.free_speed + np.vecdot(belt[state.surface], state.direction), 1e-9)
+    seconds = np.minimum(_STRIDE / speed, end - clock[state.id]) * who
+    metres = seconds * speed
     position = state.position + metres[:, None] * state.direction
     state.surface = walk_to(router.model.space, state.surface, state.position, position)
     state.position = position

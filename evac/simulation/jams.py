@@ -18,6 +18,7 @@ JAM_TIME = 30.0
 
 _PROGRESS = 0.2  # metres nearer to an exit than ever before
 _DETOUR = 5.0  # metres further from it, which only a change of route explains
+_ERRAND = 3.0  # seconds within which someone with no way is given another, if there is one
 _QUEUE = 1.2  # metres within which someone ahead is a reason to stand
 
 
@@ -37,14 +38,18 @@ class JamDetector:
         """A run has stalled when nobody gets anywhere, and nothing is to come that could help."""
         state, people, time = run.state, run.people, run.clock.time
         self.wants_to_stand[state.id] = ~spontaneous.any(axis=1) & (state.free_speed > 0)
-        if self._any_progress(state):
+        anew = run.destinations.is_redirected[state.id]
+        self._nearest[state.id[anew]] = state.distance[anew]
+        run.destinations.is_redirected[:] = False
+        if self._any_progress(state) or any(feature.is_busy for feature in run.features):
             self._last_progress = time
         # Looked for only when it matters: a rest ends when its behaviour says so.
         if time - self._last_progress > JAM_TIME / 2 and self.resting(state, situation).any():
             self._last_progress = time
         able = state.direction.any(axis=1) & (people.speeds[state.id, LEVEL] > 0)
-        is_stuck = time - self._last_progress >= JAM_TIME or not able.any()
-        will_set_off = (able & (people.premovement[state.id] > time)).any()
+        patience = JAM_TIME if able.any() else _ERRAND * bool(run.features)
+        is_stuck = time - self._last_progress >= patience
+        will_set_off = (able & (people.set_off[state.id] > time)).any()
         is_expected = run.gates.pending or run.arrivals.expected_after(time)
         self.is_stalled = is_stuck and not (will_set_off or is_expected or run.turnstiles.waiting)
 

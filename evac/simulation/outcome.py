@@ -20,6 +20,10 @@ from evac.simulation.run import Run
 from evac.simulation.state import State
 
 TRAPPED = "trapped: no open route to an exit that they may use and fit through"
+NO_STEP_FREE_WAY = (
+    "trapped: their wheelchair has no way without steps that it fits through, to an exit, a refuge "
+    "or a lift that they may use"
+)
 IMMOBILE = "cannot move: their speed is 0"
 JAMMED = "jammed: nobody was getting any nearer to an exit"
 RESTING = "resting: their behaviour was keeping them still"
@@ -33,10 +37,10 @@ def result_of(run: Run) -> Result:
     """What has happened so far."""
     scenario, model, people, log = run.scenario, run.model, run.people, run.log
     if run.free_walks is None:
-        run.free_walks = walk_alone(people, run.destinations.home, run.router, run.gates.closures)
+        run.free_walks = walk_alone(people, run.destinations.own, run.router, run.gates.periods)
     alone = run.free_walks
     exit_names = np.array([t.name for t in model.thresholds] + [""], dtype=object)[log.exit]
-    table = {
+    table: dict[str, Any] = {
         "id": np.arange(len(people)),
         "group": run.whereabouts.group,
         "floor": np.array([surface.floor for surface in model.surfaces], object)[people.surface],
@@ -44,7 +48,7 @@ def result_of(run: Run) -> Result:
         "y": people.position[:, 1],
         "radius": people.radius,
         "speed": people.speeds[:, LEVEL],
-        "premovement": people.premovement,
+        "premovement": people.set_off - people.alarm,
         "exit": exit_names,
         "exit_time": log.exit_time.copy(),
         "max_force": log.max_force.copy(),
@@ -53,7 +57,12 @@ def result_of(run: Run) -> Result:
         "distance": alone.distance.copy(),
         "free_time": alone.time.copy(),
     }
-    free_times = alone.time[np.isfinite(alone.time)]
+    if people.alarm.any():
+        table["alarm"] = people.alarm
+    extras: dict[str, Any] = {}
+    for feature in run.features:
+        feature.report(run, extras, table)
+    free_times = table["free_time"][np.isfinite(table["free_time"])]
     summary = {
         "format": FORMAT,
         "version": evac.__version__,
@@ -79,7 +88,7 @@ def result_of(run: Run) -> Result:
         "doubts": [doubt.as_data() for doubt in run.verdict.doubts],
         "notes": scenario.source.notes,
     }
-    return Result(summary, table)
+    return Result(summary | extras, table)
 
 
 def _doors(model: Model, log: Log) -> dict[str, dict[str, Any]]:
@@ -96,16 +105,18 @@ def _remaining(run: Run) -> Iterator[dict[str, Any]]:
     resting = set(state.id[run.jams.resting(state, run.situation())])
     if len(outside := np.flatnonzero(np.isnan(log.entered))):
         state = state.joined(State.at_start(people, outside, outside, outside))
-    heights = model.heights(state.surface, state.position)
+    heights = run.whereabouts.height(state.surface, state.position)
     for row in np.flatnonzero(~state.is_out):
         id, surface = int(state.id[row]), model.surfaces[state.surface[row]]
         if np.isnan(log.entered[id]):
             reason = EXPECTED if people.arrival[id] > time else SHUT_OUT
+        elif given := next(filter(None, (it.reason(run, id) for it in run.features)), None):
+            reason = given
         elif not state.direction[row].any():
-            reason = TRAPPED
+            reason = NO_STEP_FREE_WAY if people.is_wheeled[id] else TRAPPED
         elif people.speeds[id, LEVEL] == 0:
             reason = IMMOBILE
-        elif people.premovement[id] > time:
+        elif people.set_off[id] > time:
             reason = WAITING
         elif id in resting:
             reason = RESTING

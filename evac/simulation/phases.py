@@ -18,7 +18,10 @@ _LINGER = 20.0  # seconds after which someone who is out leaves the run, however
 def behave(run: Run, situation: Situation) -> Floats:
     """U(q): the velocity that each person would like, shape (n, 2)."""
     run.turnstiles.give_turns(situation.time, situation.dt, run.state, situation.bodies)
-    return run.rules.spontaneous(situation, run.state)
+    spontaneous = run.rules.spontaneous(situation, run.state)
+    for feature in run.features:
+        feature.carry(run, spontaneous)
+    return spontaneous
 
 
 def project(run: Run, situation: Situation, spontaneous: Floats) -> Solution:

@@ -42,7 +42,9 @@ class Population:
     spacing: Floats  # (n,) a factor on the time gap
     speeds: Floats  # (n, GAITS) m/s in plan
     feels_pitch: Flags  # (n, GAITS) whether that speed is a profile's, which steep stairs lower
-    premovement: Floats  # (n,) seconds
+    is_wheeled: Flags  # (n,) whether steps stop them
+    alarm: Floats  # (n,) seconds: when they are told
+    set_off: Floats  # (n,) and when their pre-movement is over
     arrival: Floats  # (n,) seconds; 0 for those who are there from the start
     profile: Names  # (n,) names
 
@@ -63,7 +65,7 @@ def populate(
     for index, group in enumerate(scenario.people):
         for floor in group.floor:
             surface = model.layout.floor_index(floor)
-            streams = np.random.default_rng([seed, index, surface]).spawn(8)
+            streams = np.random.default_rng([seed, index, surface]).spawn(9)
             region = None
             if group.positions is None:
                 region = region_of(scenario, model, index, surface, warnings)
@@ -78,7 +80,7 @@ def populate(
                 _stand(part, model, group, index)
             elif count:
                 regions = _centres_and_floor(region, model, part, index, warnings)
-                scatters.append(Scatter(total + np.arange(count), *regions, streams[-1]))
+                scatters.append(Scatter(total + np.arange(count), *regions, streams[7]))
                 filled[surface].append(region)
             parts.append(part)
             total += count
@@ -110,10 +112,12 @@ def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]
     speeds[:, LEVEL] = level
     speeds[:, UP_STAIRS] = level * on_stairs[:, 0] if up is None else up
     speeds[:, DOWN_STAIRS] = level * on_stairs[:, 1] if down is None else down
-    speeds[:, UP_RAMP] = level if up is None else up
-    speeds[:, DOWN_RAMP] = level if down is None else down
+    on_ramps = level * np.array([profile.on_ramps for profile in profiles])[kind]
+    speeds[:, UP_RAMP] = on_ramps if up is None else up
+    speeds[:, DOWN_RAMP] = on_ramps if down is None else down
     feels_pitch[:, [UP_STAIRS, DOWN_STAIRS]] = up is None, down is None
-    gates = gate_rows(np.full(count, index))
+    is_wheeled = np.array([profile.is_wheeled for profile in profiles])[kind]
+    gates, alarm = gate_rows(np.full(count, index), is_wheeled), group.alarm.draw(streams[8], count)
     return Population(
         group=np.full(count, index),
         gates_walking=gates.walking,
@@ -124,7 +128,9 @@ def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]
         spacing=np.array([profile.spacing for profile in profiles])[kind],
         speeds=speeds,
         feels_pitch=feels_pitch,
-        premovement=group.premovement.draw(streams[4], count),
+        is_wheeled=is_wheeled,
+        alarm=alarm,
+        set_off=alarm + group.premovement.draw(streams[4], count),
         arrival=np.array(arrival) if isinstance(arrival, list) else arrival.draw(streams[6], count),
         profile=np.array(list(mix), object)[kind],
     )
@@ -161,7 +167,7 @@ def _stand(part: Population, model: Model, group: Group, index: int) -> None:
     floor = model.surfaces[part.surface[0]].name if len(part) else ""
     lost = np.ones(len(part), bool)
     for number, surface in enumerate(model.surfaces):
-        if surface.floor == floor and surface.kind != "outside" and lost.any():
+        if surface.floor == floor and surface.kind not in ("outside", "car") and lost.any():
             here = lost & shapely.intersects_xy(surface.polygon, *part.position.T)
             part.surface[here] = number
             lost &= ~here
@@ -176,7 +182,7 @@ def _stand(part: Population, model: Model, group: Group, index: int) -> None:
 
 
 def _place(people: Population, model: Model, scatters: list[Scatter]) -> None:
-    shut = np.arange(len(model.thresholds) + 1)[None] == 0
+    shut = np.array([[True, *(threshold.kind == "lift" for threshold in model.thresholds)]])
     here, late = np.flatnonzero(people.arrival == 0), people.arrival > 0
     throw(people.position, scatters, late)  # a first place, from which their route is planned
 

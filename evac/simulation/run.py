@@ -17,11 +17,13 @@ from evac.simulation.alone import FreeWalks
 from evac.simulation.arrivals import Arrivals
 from evac.simulation.clock import Clock
 from evac.simulation.destinations import Destinations
+from evac.simulation.features.chosen import features_of
+from evac.simulation.features.feature import Feature
 from evac.simulation.gates import Gates
 from evac.simulation.jams import JamDetector
 from evac.simulation.log import Log
 from evac.simulation.population import populate
-from evac.simulation.routing import steer
+from evac.simulation.routing import plan, steer
 from evac.simulation.rules import Rules
 from evac.simulation.setup import (
     assign_maps,
@@ -59,7 +61,7 @@ class Run:
             route = self.rules.route
             sees_all = isinstance(route, Quickest) and route.sees_all
             self.router = Router(model, self.gates.closed, route.weighs_queues, sees_all)
-            maps = assign_maps(self.people, self.router, self.gates.unused, settings.cell)
+            maps = assign_maps(self.people, self.router, self.gates, settings.cell)
         self.destinations = Destinations(scenario, self.router, maps)
         self.whereabouts = Whereabouts(scenario, self.people, self.router)
 
@@ -76,15 +78,32 @@ class Run:
         self.last_step: Step | None = None
         self.free_walks: FreeWalks | None = None  # worked out when a result first needs them
 
+        # What features tell each other, by id: whose way people follow, whether they are bound to
+        # helping or being helped, and whether they are in a refuge.
+        self.leader = np.arange(len(self.people))
+        self.is_helped, self.is_sheltered = np.zeros((2, len(self.people)), bool)
+        self.features: list[Feature] = []
         steer(self, reconsider=True)
+        with located(scenario):
+            self.features = list(features_of(self))
+        if self.features:
+            plan(self)
+            steer(self, reconsider=False)
         warnings += [*unusable_exits(self.router), *narrow_openings(model)]
         warnings += [Problem(rule.warning) for rule in self.rules.all if rule.warning]
-        self.warnings = [*map(scenario.locate, warnings), *trapped_at_start(model, self.state)]
+        trapped = trapped_at_start(model, self.state, self.is_helped)
+        self.warnings = [*map(scenario.locate, warnings), *trapped]
 
     def entering(self, ids: Ints) -> State:
         """The state of these people as they start."""
         behaviour = self.rules.of_group[self.people.group[ids]]
         return State.at_start(self.people, ids, behaviour, self.destinations.home[ids])
+
+    def change_surface(self, rows: Ints, surface: int) -> None:
+        """Count these people as on another surface at the same place, as when their car stops."""
+        state = self.state
+        state.surface[rows], state.zone[rows] = surface, -1
+        state.id = state.id.copy()  # which makes the contact core look for their neighbours anew
 
     def bodies(self) -> Bodies:
         """Everyone as the contact core sees them."""

@@ -11,11 +11,12 @@ import numpy as np
 from evac.building.layout import lay_out
 from evac.building.schema import Building, Scenario, Settings
 from evac.building.surface import Threshold, spot
-from evac.compiled import Ints
+from evac.compiled import Flags, Ints
 from evac.errors import InputError, Place, Problem
 from evac.navigation.model import Model
 from evac.navigation.router import Router, Traveller
 from evac.navigation.zones import OUT
+from evac.simulation.gates import Gates
 from evac.simulation.population import Population
 from evac.simulation.regions import size_of
 from evac.simulation.state import State
@@ -57,14 +58,14 @@ def model_of(building: Building) -> Model:
     return _MODELS[id(building)]
 
 
-def assign_maps(
-    people: Population, router: Router, unused: list[frozenset[int]], cell: float | None
-) -> Ints:
-    """The route map that each person follows, given the exits that each group does not use."""
+def assign_maps(people: Population, router: Router, gates: Gates, cell: float | None) -> Ints:
+    """The route map that each person follows, given the exits and stairs that they do not use."""
     model = router.model
     maps = np.full(len(people), -1)
+    unused = [thresholds for by_body in gates.unused for thresholds in by_body]
     for exits in dict.fromkeys(unused):
-        rest = np.flatnonzero([unused[group] == exits for group in people.group])
+        is_theirs = np.array([thresholds == exits for thresholds in unused])
+        rest = np.flatnonzero(is_theirs[2 * people.group + people.is_wheeled])
         while len(rest):
             radius = people.radius[rest]
             alike = radius >= radius.max() / _LIKE_SIZE
@@ -84,7 +85,7 @@ def narrow_openings(model: Model) -> Iterator[Problem]:
     """One warning for all the doors and exits that are narrower than design codes cover."""
     parts: dict[Place, list[Threshold]] = defaultdict(list)
     for threshold in model.thresholds:
-        if threshold.kind != "seam" and threshold.flow is None:
+        if threshold.kind in ("door", "exit") and threshold.flow is None:
             parts[threshold.place].append(threshold)
     widths = [(sum(t.width for t in same), same[0]) for same in parts.values()]
     narrow = [(width, t) for width, t in widths if round(width, 2) < _NARROWEST_IN_CODES]
@@ -117,9 +118,9 @@ def unusable_exits(router: Router) -> Iterator[Problem]:
         )
 
 
-def trapped_at_start(model: Model, state: State) -> Iterator[Problem]:
+def trapped_at_start(model: Model, state: State, is_helped: Flags) -> Iterator[Problem]:
     """A warning for each surface with people who have no route as things stand."""
-    trapped = ~state.direction.any(axis=1)
+    trapped = ~state.direction.any(axis=1) & ~is_helped[state.id]
     for surface in np.unique(state.surface[trapped]):
         rows = np.flatnonzero(trapped & (state.surface == surface))
         yield Problem(

@@ -101,7 +101,7 @@ class Simulation:
     @property
     def height(self) -> Floats:
         """(n,) The height of the surface underfoot, in metres."""
-        return self._run.model.heights(self._run.state.surface, self._run.state.position)
+        return self._run.whereabouts.height(self._run.state.surface, self._run.state.position)
 
     @property
     def radius(self) -> Floats:

@@ -24,7 +24,7 @@ class _Ground(NamedTuple):
 class _People(NamedTuple):
     """By id, as in `Population`."""
 
-    premovement: Floats
+    set_off: Floats
     speeds: Floats
     feels_pitch: Flags
     spacing: Floats
@@ -64,7 +64,7 @@ def _set(time: float, ground: _Ground, people: _People, now: _Present) -> None:
             ease = ground.ease[s] if people.feels_pitch[me, gait] else 1.0
             speed = people.speeds[me, gait] * ease
             now.spacing[i] *= 1.0 if ground.is_ramp[s] else STAIR_SPACING
-        if people.premovement[me] > time:
+        if people.set_off[me] > time:
             now.free_speed[i], now.gates[i] = 0.0, people.gates_waiting[me]
         else:
             now.free_speed[i], now.gates[i] = speed, people.gates_walking[me]

@@ -79,6 +79,13 @@ class State:
             self.read_at,
         )
 
+    def rows_of(self, ids: Ints | list[int]) -> Ints:
+        """The rows of those of these people who are in the run, in the order given."""
+        ids = np.asarray(ids, int)
+        rows = self.id.searchsorted(ids)
+        rows = rows[is_within := rows < len(self.id)]
+        return rows[self.id[rows] == ids[is_within]]
+
     def joined(self, other: "State") -> "State":
         pairs = ((getattr(self, name), getattr(other, name)) for name in self.__slots__)
         both = State(*map(np.concatenate, pairs))

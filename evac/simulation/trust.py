@@ -10,7 +10,7 @@ from evac.errors import InputError, Problem
 from evac.navigation.model import Model
 from evac.simulation.setup import located, model_of
 
-_FOUND: WeakKeyDictionary[Model, list[Doubt]] = WeakKeyDictionary()
+_FOUND: WeakKeyDictionary[Model, dict[frozenset[str], list[Doubt]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -52,9 +52,10 @@ def cleared(scenario: Scenario, partial: bool) -> Verdict:
             model = model_of(scenario.building)
         except InputError as error:  # the importer may know why
             raise InputError(as_problems(scenario.source.doubts) + error.problems) from None
-        if model not in _FOUND:
-            _FOUND[model] = find_doubts(scenario.building, model.layout)
-        verdict = judge(scenario, _FOUND[model])
+        found, lifts = _FOUND.setdefault(model, {}), scenario.lifts_in_use
+        if lifts not in found:
+            found[lifts] = find_doubts(scenario.building, model.layout, lifts)
+        verdict = judge(scenario, found[lifts])
         if verdict.stopping and not partial:
             raise InputError(verdict.refusal)
     return verdict

@@ -16,6 +16,7 @@ class Whereabouts:
         self._building, self._router, self._model = scenario.building, router, router.model
         self.group: Names = _names([group.name for group in scenario.people])[people.group]  # by id
         self.profile: Names = people.profile
+        self.rise = np.zeros(len(self._model.surfaces))  # metres that a car has gone from its stop
 
     @cached_property
     def floor(self) -> Names:
@@ -28,7 +29,7 @@ class Whereabouts:
         return _names([surface.kind for surface in self._model.surfaces])
 
     def height(self, surface: Ints, position: Floats) -> Floats:
-        return self._model.heights(surface, position)
+        return self._model.heights(surface, position) + self.rise[surface]
 
     def room(self, surface: Ints, position: Floats) -> Names:
         """Where rooms overlap, the first in the file."""

@@ -1,0 +1,104 @@
+"""Lifts and escalators, as a building file gives them."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import PlainValidator, model_validator
+from shapely.geometry.base import BaseGeometry
+
+from evac.building import values
+from evac.building.entry import (
+    Entry,
+    Many,
+    Name,
+    refuse,
+    repeats,
+    unknown_name,
+    whole_within,
+    within,
+)
+from evac.building.quantities import TIME
+from evac.building.shapes import Segment, Shape
+from evac.errors import Problem
+
+STANDING = math.pi / 0.66
+"""Floor that someone takes in a car, per radius squared: disks that walk in cover two thirds."""
+
+WHEELCHAIR = 0.76 * 1.22
+"""m² that a wheelchair takes: its clear floor space in the ADA Standards."""
+
+_BODY = 0.2  # metres of radius
+_CRUSHED = 0.8  # the share that the rated loads of the largest standard cars would cover
+
+
+class Escalator(Entry):
+    """`speed` is in m/s along the slope."""
+
+    speed: Annotated[float, within(0.05, 2, "m/s")]
+    runs: Annotated[Literal["up", "down"], PlainValidator(lambda v: values.choice(v, "up", "down"))]
+
+
+class Lift(Entry):
+    """One car. `speed` is in m/s, `acceleration` in m/s², and `door_time` and `start` in s.
+
+    The defaults are those of Klote's example, in the draft of NIST TN 1722.
+    """
+
+    name: Name = ""
+    floors: Many[Name]
+    car: Shape
+    door: Segment
+    discharge: Name | None = None
+    capacity: Annotated[int, whole_within(1, 200, "persons")]
+    speed: Annotated[float, within(0.1, 21, "m/s")]
+    acceleration: Annotated[float, within(0.1, 3, "m/s²")] = 1.2
+    door_time: Annotated[float, within(1, 60, "s")] = 5.3
+    start: Annotated[float, PlainValidator(TIME.check)] = 0.0
+    bank: Name | None = None
+    order: Many[Name] = []
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        refuse(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[Problem]:
+        if len(self.floors) < 2:
+            yield Problem("a lift serves at least two floors. List them", ("floors",))
+        yield from repeats(((f, ("floors", k)) for k, f in enumerate(self.floors)), "its floors")
+        named = [(self.discharge, ("discharge",))] * (self.discharge is not None)
+        for floor, place in [*named, *((f, ("order", k)) for k, f in enumerate(self.order))]:
+            if floor not in self.floors:
+                yield unknown_name("floor of this lift", str(floor), self.floors, place)
+        if not self.car.boundary.buffer(0.002).covers(self.door):
+            message = "the door is not on the edge of the car. Put both its ends on one side"
+            yield Problem(message, ("door",))
+        if self.capacity * math.pi * _BODY**2 > _CRUSHED * self.car.area:
+            message = (
+                f"a car of {self.car.area:.1f} m² cannot hold {self.capacity} people: there is "
+                f"room for {room_in(self.car)}. Lower it, or enlarge the car"
+            )
+            yield Problem(message, ("capacity",))
+
+
+def room_in(car: BaseGeometry) -> int:
+    """How many adults can walk into a car."""
+    return int(car.area / (STANDING * _BODY**2))
+
+
+def flight_time(lift: Lift, metres: float) -> float:
+    """Seconds from rest to rest over this height."""
+    fastest = min(lift.speed, math.sqrt(metres * lift.acceleration))
+    return metres / fastest + fastest / lift.acceleration if metres else 0.0
+
+
+def height_in_flight(lift: Lift, start: float, end: float, seconds: float) -> float:
+    """Where the car is, this long after it left one height for another."""
+    metres = abs(end - start)
+    whole = flight_time(lift, metres)
+    seconds = min(max(seconds, 0.0), whole)
+    speeding = min(seconds, whole - seconds, lift.speed / lift.acceleration)
+    nearer_end = min(seconds, whole - seconds)
+    covered = lift.acceleration * speeding * (nearer_end - speeding / 2)
+    return start + math.copysign(covered if seconds <= whole / 2 else metres - covered, end - start)

@@ -1,0 +1,1 @@
+"""What only some buildings and groups have. A run holds a feature only if it uses it."""
