@@ -8,6 +8,7 @@ from evac.building.layout import Layout, lay_out
 from evac.building.schema import Choice, Door, Exit, Scenario
 from evac.cli.compiling import announce_compiling
 from evac.cli.output import BAD_INPUT, DONE, FAULT, fold, note, print_json, print_table, say
+from evac.cli.provisions import describe_provisions, print_provisions
 from evac.errors import InputError, Problem
 from evac.importers.loading import load
 from evac.plugins.registry import Registry
@@ -31,7 +32,8 @@ def check_command(
         scenario = load(file, people=people, density=density)
         layout = lay_out(scenario.building)
         report |= _describe(scenario, layout)
-        verdict = judge(scenario, find_doubts(scenario.building, layout))
+        describe_provisions(scenario, layout, report)
+        verdict = judge(scenario, find_doubts(scenario.building, layout, scenario.lifts_in_use))
         report["doubts"] = [doubt.as_data() for doubt in verdict.doubts]
         report["notes"] = scenario.source.notes
         warnings = verdict.warnings + scenario.notices + layout.warnings
@@ -158,11 +160,18 @@ def _print_report(report: dict[str, Any]) -> None:
         print_table(
             ["Stair", "Floors", "Flights", "Width, m"],
             (
-                [s["name"], f"{s['floors'][0]} to {s['floors'][-1]}", s["flights"], s["width"]]
+                [
+                    s["name"]
+                    + (f", an escalator going {s['escalator']['runs']}" if s["escalator"] else ""),
+                    f"{s['floors'][0]} to {s['floors'][-1]}",
+                    s["flights"],
+                    s["width"],
+                ]
                 for s in report["stairs"]
             ),
             text=2,
         )
+    print_provisions(report)
     if report["errors"]:
         say("\nIt cannot be evacuated as it is.")
     elif report["doubts"]:

@@ -20,6 +20,7 @@ from evac.cli.output import (
 )
 from evac.plugins.registry import plugin_files
 from evac.results.files import REPORT
+from evac.results.sentences import sentences, time_to_safety
 from evac.running.simulate import run_to_the_end
 from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
@@ -54,7 +55,7 @@ def run_command(
         say(f"\nThe result is in {out}" + (f". Open {out / REPORT} to read it" if renderer else ""))
     if not summary["complete"]:
         return INTERRUPTED
-    return PEOPLE_REMAIN if summary["remaining"] else DONE
+    return PEOPLE_REMAIN if time_to_safety(summary) is None else DONE
 
 
 def _print_summary(summary: dict[str, Any]) -> None:
@@ -64,6 +65,9 @@ def _print_summary(summary: dict[str, Any]) -> None:
             f"  Interrupted after {summary['simulated_time']:.1f} s, with {summary['evacuated']} "
             f"of {summary['people']} people out. The result is incomplete."
         )
+    elif summary["remaining"] and (time := time_to_safety(summary)) is not None:
+        say(f"  Everyone is out or in a refuge after {time:.1f} s.")
+        say(f"  {summary['evacuated']} left the building, and {summary['in_refuges']} wait in it.")
     elif summary["remaining"]:
         say(
             f"  No evacuation time: {len(summary['remaining'])} of {summary['people']} people "
@@ -90,9 +94,33 @@ def _print_summary(summary: dict[str, Any]) -> None:
             for name, e in summary["exits"].items()
         ),
     )
+    _print_lifts_and_refuges(summary)
     if imposed := [f"{name} ({flow:g})" for name, flow in summary["imposed_flows"].items()]:
         more = f" and {len(imposed) - 10} more" * (len(imposed) > 10)
         say(f"\nFlow was imposed, in persons/s at most, at {', '.join(imposed[:10])}{more}.")
+
+
+def _print_lifts_and_refuges(summary: dict[str, Any]) -> None:
+    if lifts := summary.get("lifts"):
+        say()
+        print_table(
+            ["Lift", "People", "Trips", "Mean wait, s", "Longest wait, s"],
+            (
+                [name, k["count"], k["trips"], figure(k["mean_wait"], 0), figure(k["max_wait"], 0)]
+                for name, k in lifts.items()
+            ),
+        )
+    if refuges := {name: r for name, r in summary.get("refuges", {}).items() if r["count"]}:
+        say()
+        print_table(
+            ["Refuge", "People", "First, s", "Last, s"],
+            (
+                [name, r["count"], figure(r["first"], 1), figure(r["last"], 1)]
+                for name, r in refuges.items()
+            ),
+        )
+    if words := list(sentences(summary)):
+        say("\n" + "\n".join(words))
 
 
 def _print_remaining(remaining: list[dict[str, Any]]) -> None:

@@ -33,17 +33,20 @@ def in_building(table: Table, end: float) -> Occupancy:
 
 
 class Headcounts:
-    """Each stay of a person on a floor or a stair."""
+    """Each stay of a person on a floor or a stair, or in a lift."""
 
     def __init__(self, run: StoredRun, table: Table, end: float) -> None:
         layout = run.layout
         self._table, self._end = table, end
-        places = [("stair", s.stair) if s.stair else ("floor", s.floor) for s in layout.surfaces]
+        places = [
+            ("stair", s.stair) if s.stair else ("lift", s.lift) if s.lift else ("floor", s.floor)
+            for s in layout.surfaces
+        ]
         self._places = {place: number for number, place in enumerate(dict.fromkeys(places))}
         place_of = np.array([self._places[place] for place in places])
         # The side that someone came from picks the surface that they reach.
         beyond = np.array([(t.right, t.left) for t in layout.thresholds])
-        is_seam = np.array([t.kind == "seam" for t in layout.thresholds])
+        is_seam = np.array([t.kind in ("seam", "lift") for t in layout.thresholds])
         seams = run.crossings[is_seam[run.crossings["threshold"]]]
         seams = seams[~(seams["time"] > table["exit_time"][seams["id"]])]
 

@@ -48,14 +48,16 @@ class Result:
         """How many of them got out."""
         return self.summary["evacuated"]
 
-    def occupancy(self, *, floor: str | None = None, stair: str | None = None) -> Occupancy:
-        """The number of people over time: on a floor, on a stair, or else in the building."""
-        if floor is not None and stair is not None:
-            raise InputError("give either a floor or a stair, not both")
-        if floor is not None:
-            return self._headcounts.occupancy("floor", str(floor))
-        if stair is not None:
-            return self._headcounts.occupancy("stair", str(stair))
+    def occupancy(
+        self, *, floor: str | None = None, stair: str | None = None, lift: str | None = None
+    ) -> Occupancy:
+        """The number of people over time: on a floor or a stair, in a lift, or else in all."""
+        places = {"floor": floor, "stair": stair, "lift": lift}
+        given = [(kind, str(name)) for kind, name in places.items() if name is not None]
+        if len(given) > 1:
+            raise InputError(f"give either a {given[0][0]} or a {given[1][0]}, not both")
+        if given:
+            return self._headcounts.occupancy(*given[0])
         return in_building(self.table, self.summary["simulated_time"])
 
     def floors(self) -> list[FloorClearance]:
@@ -85,6 +87,9 @@ class Result:
 
     def __repr__(self) -> str:
         time = "" if self.evacuation_time is None else f" in {self.evacuation_time:.1f} s"
+        time += (
+            f", {self.summary['in_refuges']} in refuges" if self.summary.get("in_refuges") else ""
+        )
         state = "" if self.summary.get("complete", True) else ", interrupted"
         return f"<Result: {self.evacuated} of {self.people} out{time}{state}>"
 

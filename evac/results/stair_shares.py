@@ -26,11 +26,19 @@ class StairShares:
         self._upper = np.array(
             [number[above[s.stair, s.floor] if s.stair else s.floor] for s in self._surfaces]
         )
+        self._stops = [
+            np.flatnonzero([s.lift == lift.name for s in self._surfaces]) for lift in building.lifts
+        ]
         self._half_way = (elevation[self._lower] + elevation[self._upper]) / 2 - _SLACK
 
     def floor_of(self, surface: Ints, z: Floats) -> Ints:
         """The floor on whose plan each of these people is."""
-        return np.where(z < self._half_way[surface], self._lower[surface], self._upper[surface])
+        floor = np.where(z < self._half_way[surface], self._lower[surface], self._upper[surface])
+        for stops in self._stops:  # a car goes with the nearest floor that it serves
+            riding = np.isin(surface, stops)
+            heights = [self._surfaces[k].low for k in stops]
+            floor[riding] = self._lower[stops][np.abs(z[riding, None] - heights).argmin(axis=1)]
+        return floor
 
     def stairs_at(self, floor: int) -> list[Surface]:
         """The flights and landings that lead to a floor from above and from below."""

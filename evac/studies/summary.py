@@ -15,7 +15,7 @@ from evac.compiled import Floats
 from evac.results.files import FORMAT
 from evac.studies import statistics
 from evac.studies.journal import VARIANTS
-from evac.studies.work import Run
+from evac.studies.work import REFUGES, Run
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +54,13 @@ def summarise(
     ranked = sorted(variants, key=lambda v: (v["unfinished"], v["p95"] or math.inf, v["mean"] or 0))
     for rank, variant in enumerate(ranked, start=1):
         variant["rank"] = rank
-    of_runs = (warning for own in runs for warning in own[0].warnings)
+    of_runs = (
+        warning
+        for own in runs
+        for run in own
+        for warning in run.warnings
+        if run is own[0] or warning == REFUGES
+    )
     return {
         "format": FORMAT,
         "version": evac.__version__,

@@ -51,10 +51,11 @@ def in_variant(name: str, error: InputError) -> InputError:
 def _losses(variant: Variant, alone: bool) -> Iterator[Variant]:
     scenario, building = variant.scenario, variant.scenario.building
     exits = [exit.name for floor in building.floors for exit in floor.exits]
-    for name in (*exits, *(stair.name for stair in building.stairs)):
-        events = [event for event in scenario.events if name not in (event.open, event.close)]
+    lifts = [lift.name for lift in building.lifts if lift.name in scenario.lifts_in_use]
+    for name in (*exits, *(stair.name for stair in building.stairs), *lifts):
+        events = [event for event in scenario.events if event.name != name]
         lost = scenario.replace(events=[*events, Event(time=0, close=name)])
-        is_clear = name in exits or "stair" in name.lower()
+        is_clear = name in exits + lifts or "stair" in name.lower()
         label = f"without {name}" if is_clear else f"without {name} stair"
         yield Variant(label if alone else f"{variant.name}, {label}", lost)
 

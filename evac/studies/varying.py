@@ -13,7 +13,7 @@ from evac.building.writer import as_data
 from evac.errors import InputError
 from evac.studies.widening import check_width, set_width
 
-_ON_FLOORS = ("doors", "exits", "rooms")
+_ON_FLOORS = ("doors", "exits", "rooms", "refuges")
 _CHOICES = ("behaviour", "route")
 _SIZES = ("count", "density", "positions")
 

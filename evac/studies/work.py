@@ -13,20 +13,23 @@ import numpy as np
 import evac
 from evac.errors import InputError, SimulationError
 from evac.plugins.registry import plugin_files
+from evac.results.sentences import time_to_safety
 from evac.running.simulate import simulate
+from evac.simulation.features.refuges import SHELTERED
 from evac.studies.variants import Variant, in_variant
 from evac.threads import threads
 
 STAGES = np.linspace(0, 1, 51)
 """The shares of the people at which a run's evacuation curve is kept."""
 
+REFUGES = "some people end in a refuge. The times are until everyone is out or in a refuge"
 _UNPACKING = threading.Lock()
 
 
 class Run(NamedTuple):
     variant: int
     seed: int
-    time: float | None  # None if people remain
+    time: float | None  # None if people remain who are not in a refuge
     free_time: float | None
     people: int
     evacuated: int
@@ -58,17 +61,18 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
         message = str(error).replace(folder.name, home)
         raise SimulationError(f"with '{name}', seed {seed}: {message}") from None
     out = np.r_[0, np.sort(result.table["exit_time"])][np.ceil(STAGES * result.people).astype(int)]
-    remaining = result.summary["remaining"]
+    remaining = [p for p in result.summary["remaining"] if p["reason"] != SHELTERED]
+    warnings = result.summary["warnings"] + [REFUGES] * bool(result.summary.get("in_refuges"))
     return Run(
         index,
         seed,
-        result.evacuation_time,
+        time_to_safety(result.summary),
         result.free_time,
         result.people,
         result.evacuated,
         [None if np.isnan(time) else round(float(time), 2) for time in out],
         remaining[0]["reason"] if remaining else "",
-        result.summary["warnings"],
+        warnings,
         result.summary["filled_share"],
     )
 

@@ -41,6 +41,8 @@ def result_html(result: Result) -> str:
     summary, share = result.summary, result.summary.get("filled_share")
     rows = [
         ("Evacuation time", _seconds(result.evacuation_time)),
+        *[("Out or in a refuge", _seconds(summary.get("safe_time")))]
+        * bool(summary.get("in_refuges")),
         ("Without congestion", _seconds(result.free_time)),
         ("People out", f"{result.evacuated} of {result.people}"),
         *[("Floor area filled", f"{share or 0:.0%}")] * (share is not None),

@@ -23,6 +23,9 @@ def write_tables(result: Result, folder: Path, advance: Callable[[int], object])
         "occupancy": (("kind", "name", "time", "people"), _occupancy(result)),
         "crossings": (("time", "id", "kind", "name", "floor", "side"), _crossings(run)),
     }
+    if lifts := result.summary.get("lifts"):
+        moves = ((name, *move) for name, car in lifts.items() for move in car["moves"])
+        tables["lifts"] = ("lift", "time", "from_height", "to_height"), moves
     if run.rows:
         tables["tracks"] = ("time", "id", "surface", *_TRACK), _tracks(run, advance)
     # Without a byte-order mark Excel garbles accents. With one, simple readers trip over it.
@@ -37,6 +40,7 @@ def _occupancy(result: Result) -> Iterator[Sequence[object]]:
     places = [("building", "", result.occupancy())]
     places += [("floor", f.name, result.occupancy(floor=f.name)) for f in building.floors]
     places += [("stair", s.name, result.occupancy(stair=s.name)) for s in building.stairs]
+    places += [("lift", it.name, result.occupancy(lift=it.name)) for it in building.lifts]
     for kind, name, (times, people) in places:
         for time, count in zip(times.tolist(), people.tolist(), strict=True):
             yield kind, name, time, count

@@ -43,6 +43,8 @@ class Plan:
     stairs: list[StairPart]
     steps: str
     doors: str
+    cars: str
+    refuges: str
     exits: str
     arrows: str
     labels: list[Label]
@@ -94,14 +96,22 @@ def draw_plans(run: StoredRun, sheet: PlanFrame) -> Iterator[Plan]:
         labels = [_exit_label(sheet, exit) for exit in {t.name: t for t in exits}.values()]
         labels += _stair_labels(sheet, stairs)
         labels += [sheet.label("room", room.name, _middle(room.area)) for room in floor.rooms]
+        cars = [s for s in surfaces if s.lift and s.floor == floor.name]
+        labels += [sheet.label("room", "refuge", _middle(it.area)) for it in floor.refuges]
         yield Plan(
             floor.name,
-            solid=sheet.area(shapely.union_all([*floor.walkable, area, *(p for _, p in parts)])),
+            solid=sheet.area(
+                shapely.union_all(
+                    [*floor.walkable, area, *(p for _, p in parts), *(s.polygon for s in cars)]
+                )
+            ),
             wells=sheet.area(shapely.union_all([s.polygon for s in stairs])),
             floor=sheet.area(area),
             stairs=[StairPart(str(s.stair), s.floor, sheet.area(part)) for s, part in parts],
             steps=sheet.lines(step for surface, part in parts for step in _steps(surface, part)),
-            doors=sheet.lines(t.ends for t in openings if t.kind == "door"),
+            doors=sheet.lines(t.ends for t in openings if t.kind in ("door", "lift")),
+            cars="".join(sheet.area(car.polygon) for car in cars),
+            refuges="".join(sheet.area(it.area.intersection(area)) for it in floor.refuges),
             exits=sheet.lines(t.ends for t in exits),
             arrows=sheet.lines((_arrow(t, sheet.letter) for t in exits if t.joins), "Z"),
             labels=labels,

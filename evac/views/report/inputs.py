@@ -68,6 +68,7 @@ def _notes(group: Group, arrival: Floats) -> Iterator[str]:
             yield f"{way} stairs at {_distribution(speed) or format(speed.low, 'g')} m/s"
     if group.exits:
         yield f"only by {', '.join(group.exits)}"
+    yield from group.particulars()
     if (arrival > 0).any():
         yield f"came in at {_spread(arrival[np.isfinite(arrival)], 0)} s"
 

@@ -5,12 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from evac.building.lifts import flight_time
 from evac.compiled import Floats
 from evac.plugins.interface import Rule
 from evac.results import maps, passages
 from evac.results.files import REPORT
 from evac.results.result import Result
+from evac.results.sentences import sentences
 from evac.results.staging import scratch_in
+from evac.results.table import set_off
 from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
 from evac.views.report.floor_svg import PlanFrame, draw_plans
@@ -46,7 +49,8 @@ def write_report(result: Result, rules: Sequence[Rule], renderer: StillRenderer)
 def _answer(result: Result) -> dict[str, Any]:
     table, measured = result.table, result.passages()
     building = result.stored.scenario.building
-    delays = (table["exit_time"] - table["free_time"])[np.isfinite(table["exit_time"])]
+    delays = table["exit_time"] - table["free_time"]
+    delays = delays[np.isfinite(delays)]
     return {
         "summary": result.summary,
         "left": findings.left_behind(result.summary["remaining"]),
@@ -57,6 +61,8 @@ def _answer(result: Result) -> dict[str, Any]:
         "busy_doors": findings.busy_doors(measured),
         "curve": _evacuation_curve(result),
         "floors": sorted(result.floors(), key=lambda floor: -building.floor(floor.name).elevation),
+        "car_heights": list(_car_heights(result)),
+        "sentences": list(sentences(result.summary)),
         "stair_loads": list(_stair_loads(result, [stair.name for stair in building.stairs])),
     }
 
@@ -100,9 +106,26 @@ def _evacuation_curve(result: Result) -> Chart:
         so_far("Out of the building", table["exit_time"]),
         so_far("Would be out without congestion", table["free_time"]),
     ]
-    if (set_off := np.maximum(table["premovement"], table["arrival"])).any():
-        series.append(so_far("Have set off", set_off))
+    if (starts := np.maximum(set_off(table), table["arrival"])).any():
+        series.append(so_far("Have set off", starts))
     return step_chart(series, "Time since the alarm, s", "People")
+
+
+def _car_heights(result: Result) -> Iterator[Chart]:
+    tracks, building = [], result.stored.scenario.building
+    lowest = min(floor.elevation for floor in building.floors)
+    for lift in building.lifts:
+        if moves := result.summary["lifts"][lift.name]["moves"]:
+            corners = [(0, moves[0][1])]
+            for time, start, end in moves:
+                corners += [(time, start), (time + flight_time(lift, abs(end - start)), end)]
+            times = np.linspace(0, result.summary["simulated_time"], 1500)
+            tracks.append(
+                Series(lift.name, times, np.interp(times, *np.transpose(corners)) - lowest)
+            )
+    for first in range(0, len(tracks), len(COLOURS)):
+        some = tracks[first : first + len(COLOURS)]
+        yield step_chart(some, "Time since the alarm, s", "Above the lowest floor, m", height=260)
 
 
 def _stair_loads(result: Result, stairs: list[str]) -> Iterator[Chart]:

@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.schema import Floor
+from evac.building.shafts import shafts_through
 from evac.building.surface import HEADROOM, Threshold
 from evac.building.walkable import plan_key, strip, walkable_area
 from evac.compiled import Floats
@@ -22,7 +23,6 @@ OUTER_WALL = 0.2
 """Metres. A building file says nothing of these, so they are only how it is drawn."""
 
 _RISER = 0.17  # metres
-_RAMP = 1 / 8  # slopes up to this have no steps
 _WAIST, _RAIL = 0.15, 0.05  # metres thick
 _DECAL = 0.015  # metres by which markings lie above the floor
 _LARGEST_SHAFT = 6.0  # m²: a hole in the plan up to this is solid, and a larger one is open
@@ -40,7 +40,7 @@ def building_solids(shown: Shown) -> Solids:
         if surface.stair:
             _add_stair_part(solids, shown, index)
     for threshold in shown.layout.thresholds:
-        if threshold.kind == "door":
+        if threshold.kind in ("door", "lift"):
             floor_index, level = threshold.left, shown.elevations[threshold.left]
             sill = strip(threshold.ends, -0.1, 0.1)
             solids.sheet(floor_index, sill, Height(level, _DECAL), palette.DOORWAY)
@@ -54,12 +54,16 @@ def _add_floor(solids: Solids, shown: Shown, index: int, floor: Floor, plan: Bas
     stairs = [s for s in layout.surfaces if s.stair and s.low < z + HEADROOM and s.high >= z - 1e-6]
     below = [s for s in layout.surfaces if s.stair and s.low < z and s.high > z - HEADROOM]
     outside = [s.polygon for s in layout.surfaces if s.kind == "outside" and s.floor == floor.name]
+    cars = shafts_through(floor, shown.scenario.building)
     slab, walls, blocks, shadows = _cut(
-        shapely.union_all([plan, layout.surfaces[index].polygon]),
+        shapely.union_all([plan, layout.surfaces[index].polygon, *cars]),
         shapely.union_all(floor.obstacles).intersection(shapely.union_all(floor.walkable)),
         shapely.union_all([s.between(z - HEADROOM, z + WALL_HEIGHT) for s in stairs] + outside),
-        shapely.union_all([s.between(z - HEADROOM, z) for s in below]),
+        shapely.union_all([s.between(z - HEADROOM, z) for s in below] + cars),
     )
+    for refuge in floor.refuges:
+        area = refuge.area.intersection(layout.surfaces[index].polygon)
+        solids.sheet(index, area, Height(z, _DECAL), palette.REFUGE)
     solids.prism(index, slab, Height(z, -SLAB), Height(z), palette.FLOOR, palette.SLAB_EDGE)
     solids.sheet(index, shadows, Height(z, _DECAL / 2), palette.SHADOW)
     # A dark band below the top keeps the plan legible from a low angle.
@@ -108,8 +112,7 @@ def _add_stair_part(solids: Solids, shown: Shown, index: int) -> None:
         solids.prism(floor_at(part.low), part.polygon, *heights, palette.TREAD, palette.RISER)
         return
     sides = np.stack([part.bottom, part.top], axis=1)
-    rise, going = part.high - part.low, np.linalg.norm(np.diff(sides.mean(axis=0), axis=0))
-    is_ramp = rise <= _RAMP * going + 1e-9
+    rise, is_ramp = part.high - part.low, not part.has_steps
     # People's heights follow the slope, which passes through the middle of each tread.
     count = max(1, round(rise / _RISER))
     cuts = np.clip((np.arange(count + 2) - 0.5) / count, 0, 1)
@@ -156,11 +159,11 @@ def _add_exit(solids: Solids, shown: Shown, exit: Threshold) -> None:
 
 
 def build_barriers(shown: Shown, time: float) -> Solids:
-    """A red gate across each door, exit and stair that is closed at this time."""
+    """A red gate across each door, exit, stair and lift that is closed at this time."""
     closed = {}
     for event in sorted(shown.scenario.events, key=lambda event: event.time):
         if event.time <= time:
-            closed[shown.scenario.building.resolve(str(event.close or event.open))] = event.close
+            closed[shown.scenario.building.resolve(event.name)] = event.close
     solids = Solids()
     for (kind, name, floor), shut in closed.items():
         for t in shown.layout.thresholds:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from evac.compiled import Floats, Ints
+from evac.results.table import set_off
 from evac.views.scene import palette
 from evac.views.scene.palette import Colour
 from evac.views.scene.recording import Recording, Snapshot
@@ -92,9 +93,9 @@ def _by_speed(recording: Recording) -> Colouring:
 
     def speed(now: Snapshot) -> Floats:
         # Otherwise a person still at their desk would look like one in a jam.
-        return np.where(table["premovement"][now.id] > now.time, np.nan, now.speed)
+        return np.where(set_off(table)[now.id] > now.time, np.nan, now.speed)
 
-    grey = "not yet moving" if table["premovement"].any() else None
+    grey = "not yet moving" if set_off(table).any() else None
     top = max(float(np.quantile(table["speed"], 0.75)), 0.1)
     return _scale("Speed, m/s", _FALLING, top, speed, grey)
 

@@ -11,6 +11,7 @@ from evac.compiled import Floats, Ints
 from evac.errors import InputError
 from evac.results.result import Result
 from evac.results.stored import StoredRun
+from evac.results.table import set_off
 
 
 class Snapshot(NamedTuple):
@@ -43,7 +44,7 @@ class Recording:
             return self.duration
         # Most have set off and queues have formed, but few floors are empty.
         early, late = np.quantile(self._exit_times, [0.05, 0.3])
-        return float(math.floor(np.quantile(self.table["premovement"], 0.85).clip(early, late)))
+        return float(math.floor(np.quantile(set_off(self.table), 0.85).clip(early, late)))
 
     def count(self, time: float) -> tuple[int, int]:
         """How many are inside, and how many are out."""

@@ -15,6 +15,7 @@ from evac.views.scene.colouring import Colouring, Legend, colouring
 from evac.views.scene.display import Display
 from evac.views.scene.figures import Figures
 from evac.views.scene.labels import Anchor
+from evac.views.scene.lift_meshes import add_rails, build_cars, car_heights
 from evac.views.scene.network import Network
 from evac.views.scene.overlay import MARGIN, Card, Overlay, scale_for
 from evac.views.scene.recording import Recording
@@ -24,7 +25,10 @@ from evac.views.scene.viewpoint import Viewpoint
 
 
 class Stage:
-    """The actors are named `building`, `closed`, `field`, `contacts`, `people` and `shadows`."""
+    """The actors are named `building`, `closed`, `field`, `contacts`, `people` and `shadows`.
+
+    A building with lifts has `cars` too.
+    """
 
     def __init__(
         self,
@@ -47,11 +51,14 @@ class Stage:
         plotter.add_light(pv.Light(position=(-0.5, 0.7, 1), light_type="camera light"))
         self.overlay = Overlay(plotter.renderer)
         self._fabric = building_solids(shown)
-        names = "building", "closed", "field", "contacts"
+        add_rails(self._fabric, shown)
+        names = ["building", "closed", "field", "contacts"] + ["cars"] * bool(
+            shown.scenario.building.lifts
+        )
         self._actors = {name: paint_actor(plotter, name, shown.origin) for name in names}
         self._figures = Figures(plotter, shown.origin)
         self._colouring = cache(self._make_colouring)
-        self._events_passed = -1
+        self._events_passed, self._car_heights = -1, tuple[float, ...]()
         self._framed: tuple[object, ...] = ()
 
         self._arrange()
@@ -79,6 +86,9 @@ class Stage:
         if passed != self._events_passed:
             self._events_passed = passed
             self._set("closed", build_barriers(shown, time))
+        if (heights := car_heights(shown, time)) != self._car_heights:
+            self._car_heights = heights
+            self._set("cars", build_cars(shown, heights))
         column = [Card(cards.title_card, (shown.scenario.name, self._subtitle()))]
         on_floor: list[int | None] = [None] * len(shown.floors)
         legends = [self._field[1]] if self.display.field else []
@@ -144,7 +154,7 @@ class Stage:
         shown = self.shown
         self._set("field", self._field[0] if self.display.field else Solids())
         self._set("building", self._fabric)
-        self._events_passed = -1
+        self._events_passed, self._car_heights = -1, tuple[float, ...]()
         self._actors["contacts"].visibility = self.display.contacts
 
         self._names = list(self._name_exits())
