@@ -32,7 +32,7 @@ def import_command(
     if out.exists() and not force:
         raise InputError(f"{out} exists, and may hold your edits. Choose another, or give --force")
     draft = tidy(read_plans(plans, **options))
-    scenario = Scenario(name=draft.name, floors=draft.floors, stairs=draft.stairs)
+    scenario = Scenario(name=draft.name, **draft.parts)
     groups, empty = spread(scenario.building, people, DENSITY if density is None else density)
     draft.warnings += empty
     if people is None and density is None:

@@ -21,7 +21,7 @@ from evac.importers.draft import Draft
 
 _THICKEST_WALL = 1.0  # metres through which an added door or exit is cut
 _SHAPES = ("walkable", "obstacles", "walls")
-_NAMED = ("doors", "exits", "rooms")
+_NAMED = ("doors", "exits", "rooms", "refuges")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class PlanSource(Source):
 
     def locate(self, problem: Problem) -> Problem:
         place = problem.place
-        if problem.file is None and place[:1] in (("floors",), ("stairs",)):
+        if problem.file is None and place[:1] in (("floors",), ("stairs",), ("lifts",)):
             known = [size for size in range(len(place) + 1) if place[:size] in self.moves]
             if known:
                 place = (*self.moves[place[: known[-1]]], *place[known[-1] :])
@@ -50,7 +50,7 @@ class Amended:
             floor | {key: values.listed(floor[key]) for key in (*_SHAPES, *_NAMED) if key in floor}
             for floor in draft.floors
         ]
-        self.stairs = list(draft.stairs)
+        self.stairs, self.lifts = list(draft.stairs), list(draft.lifts)
         self._moves: dict[Place, Place] = {}
         self._settled: set[str] = set()  # the names of what the file removes or rewrites
 
@@ -72,7 +72,7 @@ class Amended:
         return is_gone or doubt.subject in self._settled
 
     def remove(self, names: list[Any]) -> None:
-        """Remove floors, stairs and exits by name, and doors and rooms as `floor/name`."""
+        """Remove floors, stairs, lifts and exits by name, and doors and rooms as `floor/name`."""
         known = list(self._removals())
         for index, value in enumerate(names):
             with at(index):
@@ -86,8 +86,8 @@ class Amended:
                 found[0]()
                 self._settled.add(name)
 
-    def add(self, floors: Any, stairs: Any) -> None:
-        """Apply a building file's `floors` and `stairs`."""
+    def add(self, floors: Any, stairs: Any, lifts: Any) -> None:
+        """Apply a building file's `floors`, `stairs` and `lifts`."""
         entries = [] if floors is None else values.listed(floors)
         names = ((_name(entry), ("floors", i, "name")) for i, entry in enumerate(entries))
         refuse(repeats((pair for pair in names if pair[0]), "the floors"))
@@ -97,11 +97,17 @@ class Amended:
             with suppress(InputError):  # the floor's own check says what is wrong, and where
                 self._refit_stairs()
         for index, entry in enumerate([] if stairs is None else values.listed(stairs)):
+            is_whole = _get(entry, "flights") or _get(entry, "storeys")
+            entry = entry if is_whole else _merged(self.stairs, entry)
             self._put(self.stairs, entry, ("stairs",), ("stairs", index))
+        for index, entry in enumerate([] if lifts is None else values.listed(lifts)):
+            self._put(self.lifts, _merged(self.lifts, entry), ("lifts",), ("lifts", index))
 
     def _removals(self) -> Iterator[tuple[str, Callable[[], None]]]:
         for stair in self.stairs:
             yield _name(stair), partial(_discard, self.stairs, stair)
+        for lift in self.lifts:
+            yield _name(lift), partial(_discard, self.lifts, lift)
         unread = {doubt.subject for doubt in self.draft.doubts if doubt.kind == "stair"}
         yield from ((name, lambda: None) for name in unread - set(map(_name, self.stairs)))
         for floor in self.floors:
@@ -118,6 +124,10 @@ class Amended:
             storeys = [s for s in _storeys(stair) if floor["name"] not in s["floors"]]
             self.stairs[index] = {"name": _name(stair), "storeys": storeys}
         self.stairs[:] = [stair for stair in self.stairs if stair["storeys"]]
+        lifts = [
+            it | {"floors": [k for k in it["floors"] if k != floor["name"]]} for it in self.lifts
+        ]
+        self.lifts[:] = [lift for lift in lifts if len(lift["floors"]) > 1]
 
     def _refit_stairs(self) -> None:
         """Stretch the plan's flights, in proportion, between floors that were moved."""
@@ -148,7 +158,7 @@ class Amended:
                 floor[key] = value
                 self._moves[*place, key] = (*written, key)
         for key in (*_SHAPES, *_NAMED):
-            single = key != "rooms" and _is_one_line(keys.get(key))
+            single = key not in ("rooms", "refuges") and _is_one_line(keys.get(key))
             for index, item in enumerate(
                 [keys[key]] if single else values.listed(keys.get(key, []))
             ):
@@ -178,6 +188,13 @@ def _get(item: Any, key: str) -> Any:
 def _name(item: Any) -> str:
     name = _get(item, "name")
     return values.name(name) if isinstance(name, str) and name.strip() else ""
+
+
+def _merged(items: list[dict[str, Any]], entry: Any) -> Any:
+    """The plan's item of the same name, with the keys of the entry changed."""
+    for item in (item for item in items if _name(entry) and _name(item) == _name(entry)):
+        return item | {values.plain_key(key): value for key, value in entry.items()}
+    return entry
 
 
 def _storeys(stair: dict[str, Any]) -> Iterator[dict[str, Any]]:

@@ -19,3 +19,9 @@ class Draft:
     warnings: list[str] = field(default_factory=list)  # what the designer should know
     linework: dict[str, BaseGeometry] = field(default_factory=dict)  # the source, by floor
     doubts: list[Doubt] = field(default_factory=list)  # those that only the source shows
+    lifts: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """The keys of a building."""
+        return {"floors": self.floors, "stairs": self.stairs, "lifts": self.lifts or None}

@@ -58,7 +58,7 @@ def _build(folder: Path, keys: dict[str, Any], source: Source) -> Scenario:
     building = Amended(draft)
     with at("plan", "remove"):
         building.remove(unwanted)
-    building.add(*(keys.pop(spelt.get(key, key), None) for key in ("floors", "stairs")))
+    building.add(*(keys.pop(spelt.get(key, key), None) for key in ("floors", "stairs", "lifts")))
     return _scenario(building, keys, replace(source, accepted=accepted))
 
 
@@ -81,7 +81,12 @@ def _read_plan(folder: Path, given: Any) -> tuple[Draft, list[Any], list[str]]:
 def _scenario(building: Amended, keys: dict[str, Any], written: Source) -> Scenario:
     source = building.source(written)
     try:
-        scenario = Scenario(**keys, floors=building.floors, stairs=building.stairs)
+        parts = {
+            "floors": building.floors,
+            "stairs": building.stairs,
+            "lifts": building.lifts or None,
+        }
+        scenario = Scenario(**keys, **parts)
     except InputError as error:
         raise InputError(map(source.locate, error.problems)) from None
     return scenario.with_source(source)

@@ -13,14 +13,17 @@ from evac.importers.draft import Draft
 
 
 def prune(draft: Draft) -> Draft:
-    """The draft without the stairs, doors and exits that would stop it from running."""
+    """The draft without the stairs, lifts, doors and exits that would stop it from running."""
     while faults := [p for p in _problems(draft) if _is_one_item(p)]:
-        worst = {(p.place[:2] if p.place[0] == "stairs" else p.place[:4]): p for p in faults}
+        worst = {(p.place[:2] if p.place[0] != "floors" else p.place[:4]): p for p in faults}
         stairs = [place for place in worst if place[0] == "stairs"]
         # A door may be at fault only because a stair is.
         for place in sorted(stairs or worst, reverse=True):
             if place[0] == "stairs":
                 draft.doubts.append(_dropped(draft.stairs.pop(int(place[1])), worst[place]))
+            elif place[0] == "lifts":
+                name = draft.lifts.pop(int(place[1]))["name"]
+                draft.notes.append(f"lift '{name}' was left out: {_cause(worst[place])}")
             else:
                 draft.floors[int(place[1])][str(place[2])].pop(int(place[3]))
                 draft.notes.append(f"{_cause(worst[place])}, and was left out")
@@ -56,7 +59,7 @@ def _cause(fault: Problem) -> str:
 
 def _problems(draft: Draft) -> list[Problem]:
     try:
-        return lay_out(Scenario(floors=draft.floors, stairs=draft.stairs).building).errors
+        return lay_out(Scenario(**draft.parts).building).errors
     except InputError as error:
         return error.problems
 
@@ -64,4 +67,4 @@ def _problems(draft: Draft) -> list[Problem]:
 def _is_one_item(problem: Problem) -> bool:
     place = problem.place
     is_opening = len(place) > 3 and place[2] in ("doors", "exits")
-    return is_opening or (len(place) > 1 and place[0] == "stairs")
+    return is_opening or (len(place) > 1 and place[0] in ("stairs", "lifts"))

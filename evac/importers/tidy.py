@@ -28,6 +28,7 @@ _CURES = (
 _HINTS = {
     "floors:": "Metres, in the plan's own coordinates. A door or an exit cuts the wall it lies in.",
     "stairs:": "Each flight lies between its bottom and top edges. The lowest comes first.",
+    "lifts:": "Nobody uses a lift unless their group names it under `uses`.",
     "people:": "Who is in the building. A group can also be given a `room`, or a `count`.",
 }
 
@@ -37,7 +38,12 @@ def tidy(draft: Draft) -> Draft:
     exact = _lay_out(draft)
     for decimals in (3, 4, 6):
         floors = [_holes_as_obstacles(floor) for floor in _rounded(draft.floors, decimals)]
-        rounded = replace(draft, floors=floors, stairs=_rounded(draft.stairs, decimals))
+        rounded = replace(
+            draft,
+            floors=floors,
+            stairs=_rounded(draft.stairs, decimals),
+            lifts=_rounded(draft.lifts, decimals),
+        )
         try:
             if _joins_alike(_lay_out(rounded), exact):
                 return rounded
@@ -81,7 +87,7 @@ def _comment(text: str, bullet: str = "") -> Iterator[str]:
 
 
 def _lay_out(draft: Draft) -> Layout:
-    return lay_out(Scenario(floors=draft.floors, stairs=draft.stairs).building)
+    return lay_out(Scenario(**draft.parts).building)
 
 
 def _joins_alike(one: Layout, other: Layout) -> bool:

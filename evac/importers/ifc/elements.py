@@ -37,6 +37,7 @@ class Element:
     is_external: bool | None = None
     is_fire_exit: bool | None = None
     width: float | None = None  # of a door
+    capacity: int | None = None  # of a lift, in persons
     storey: Storey | None = None
     parent: "Element | None" = None
     host: "Element | None" = None  # what an opening cuts, or the opening that is filled

@@ -37,12 +37,13 @@ _FILLINGS = ("IfcDoor", "IfcWindow")
 _KINDS = (
     *(*SOLID, *CLIMBED, *GROUND, *_FILLINGS),
     *("IfcRoof", "IfcSpace", "IfcCurtainWall", "IfcPlate", "IfcOpeningElement"),
+    "IfcTransportElement",
 )
+_ESCALATOR = re.compile(r"escalator|rolltreppe|fahrtreppe", re.IGNORECASE)
 _UNREAD = {
     "IfcFurnishingElement": "pieces of furniture",
     "IfcRailing": "railings",
     "IfcBuildingElementProxy": "objects of no stated kind",
-    "IfcTransportElement": "lifts and escalators",
 }
 
 
@@ -107,6 +108,13 @@ def _element(entity: Any, kind: str, unit: float) -> Element:
     description, type = (" ".join(map(str, filter(None, texts))) for texts in (names, types))
     element = Element(entity.id(), kind, name, description, type.upper(), _axes(entity, unit))
     element.is_drawn = bool(entity.Representation or entity.IsDecomposedBy)
+    if kind == "IfcTransportElement":
+        people = _said(get_pset, entity, "Pset_TransportElementCommon", "CapacityPeople")
+        element.capacity = (
+            int(people) if isinstance(people, int | float) and 0 < people < 200 else None
+        )
+        if "ESCALATOR" in element.type or _ESCALATOR.search(description):
+            element.kind, element.type = "IfcStair", "ESCALATOR"
     if kind == "IfcSpace":
         element.is_external = _flag(entity, "Pset_SpaceCommon", "IsExternal")
     if kind == "IfcDoor":

@@ -18,6 +18,7 @@ from evac.importers.ifc.elements import DAMAGED, Elements, read_model
 from evac.importers.ifc.exits import add_exits
 from evac.importers.ifc.ground import Ground
 from evac.importers.ifc.levels import NO_FLOOR, Level, find_levels, name_levels
+from evac.importers.ifc.lifts import advice, find_lifts
 from evac.importers.ifc.links import Link, link_stairs
 from evac.importers.ifc.obstructions import Obstructions
 from evac.importers.ifc.openings import find_openings
@@ -31,9 +32,11 @@ _MISSING = 0.05  # share of the walls or slabs that may have no mesh
 def read_ifc(path: Path) -> Draft:
     model = read_model(path)
     try:
-        return prune(_draft(path.stem, model))
+        draft = prune(_draft(path.stem, model))
     except ShapelyError as error:
         raise InputError(f"its geometry is malformed ({error}). {DAMAGED}") from None
+    draft.warnings += advice(model, draft)
+    return draft
 
 
 def _draft(name: str, model: Elements) -> Draft:
@@ -60,6 +63,7 @@ def _draft(name: str, model: Elements) -> Draft:
     names = {doubt.subject for doubt in draft.doubts} - {link.name for link in links}
     draft.stairs = list(_stairs(links, names))
     add_exits(outer, connected_parts(levels, links), levels, names, draft)
+    find_lifts(model, levels, names, draft)
     draft.floors = [_floor(level) for level in levels]
     draft.linework = {level.name: level.shut for level in levels}
     doubts = {doubt.name: doubt for doubt in [*draft.doubts, *ground.doubts()]}.values()
