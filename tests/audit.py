@@ -20,7 +20,7 @@ def wall_points(building):
     polygons = [surface.polygon for surface in surfaces]
     tree, clouds = shapely.STRtree(polygons), []
     for surface in surfaces:
-        if surface.kind == "outside":
+        if surface.kind in ("outside", "car"):
             continue
         points = shapely.get_coordinates(surface.polygon.boundary.segmentize(0.01))
         z = surface.height(points)
@@ -41,6 +41,8 @@ class Audit:
         self.walls = wall_points(scenario.building)
         self.wall_tree = cKDTree(self.walls * [1, 1, STOREY])
         self.overlap = 0.0
+        self.lifts = scenario.building.lifts
+        self.levels = np.array([floor.elevation for floor in scenario.building.floors])
         self.frames = []
         self.look()
         while not simulation.done:
@@ -59,6 +61,11 @@ class Audit:
         self.frames.append((id, xyz))
         if not len(id):
             return
+        for lift in self.lifts:  # between floors, a body is wholly within the car
+            riding = self.is_in(lift, xyz) & ~np.isin(xyz[:, 2], self.levels)
+            if riding.any():
+                clear = shapely.distance(shapely.points(xyz[riding, :2]), lift.car.boundary)
+                self.overlap = max(self.overlap, (radius[riding] - clear).max())
         tree = cKDTree(xyz * [1, 1, STOREY])
         i, j = tree.query_pairs(2 * radius.max() + 0.01, output_type="ndarray").T
         self.note(xyz[i] - xyz[j], radius[i] + radius[j])
@@ -66,6 +73,9 @@ class Audit:
             self.wall_tree, radius.max() + 0.005, output_type="ndarray"
         )
         self.note(xyz[near["i"]] - self.walls[near["j"]], radius[near["i"]])
+
+    def is_in(self, lift, xyz):
+        return shapely.contains_xy(lift.car, *xyz[:, :2].T)
 
     def note(self, apart, needed):
         depth = needed - np.hypot(apart[:, 0], apart[:, 1])
@@ -78,7 +88,10 @@ class Audit:
         moved = xyz[now] - before[then]
         dt = self.simulation.scenario.settings.dt
         assert np.abs(moved[:, :2] - dt * self.simulation.velocity[now]).max(initial=0) < 1e-8
-        assert (np.abs(moved[:, 2]) <= 4 * np.hypot(*moved[:, :2].T) + 0.01).all()
+        most = 4 * np.hypot(*moved[:, :2].T) + 0.01
+        for lift in self.lifts:
+            most[self.is_in(lift, xyz[now])] = lift.speed * dt + 1e-9
+        assert (np.abs(moved[:, 2]) <= most).all()
         assert len(before_id) - len(both) <= self.simulation.evacuated
 
     def track(self, person):

@@ -1,8 +1,9 @@
 """Random buildings that everyone can leave, for the search for deadlocks.
 
-    python -m tests.generated [FIRST LAST]
+    python -m tests.generated [everything] [FIRST LAST]
 
 runs that range of seeds (500 by default) with both behaviours, and exits 1 if any does not empty.
+With `everything`, they are 300 buildings with lifts, helpers and the rest, audited at each step.
 """
 
 import sys
@@ -13,10 +14,16 @@ import shapely
 from shapely import LineString, affinity
 
 import evac
+from tests.audit import Audit
 
 
 def building(seed):
     """Rooms along a corridor on one to four floors, with a stair hall at one end or both."""
+    return _drawn(seed)[0]
+
+
+def _drawn(seed, narrowest=0.7):
+    """The scenario, the way in which its plan is placed, and the bounds of its southern rooms."""
     rng = np.random.default_rng(seed)
     angle, shift = rng.uniform(0, 360), rng.uniform(-50, 50, 2)
 
@@ -27,7 +34,9 @@ def building(seed):
         return placed(LineString(points))
 
     def gap(low, high, widest=1.4):
-        width = rng.choice([0.7, rng.uniform(0.7, min(widest, high - low - 0.3))])
+        width = rng.choice(
+            [narrowest, rng.uniform(narrowest, max(min(widest, high - low - 0.3), narrowest))]
+        )
         start = rng.uniform(low + 0.1, high - 0.1 - width)
         return start, start + width
 
@@ -68,7 +77,81 @@ def building(seed):
         }
         for _ in range(rng.integers(1, 3))
     ]
-    return evac.Scenario(name=f"seed {seed}", floors=floors, stairs=stairs, people=people)
+    scenario = evac.Scenario(name=f"seed {seed}", floors=floors, stairs=stairs, people=people)
+    return scenario, placed, [(a, -depth, b, -half) for a, b in pairwise([0, *edges, length])]
+
+
+def with_everything(seed):
+    """Such a building, with some of each: lifts, escalators, refuges, helpers, parties, strangers.
+
+    Not everyone need have a way out.
+    """
+    scenario, placed, rooms = _drawn(seed, narrowest=0.7 if seed % 10 == 0 else 0.8)
+    rng = np.random.default_rng([seed, 1])
+    floors, stairs = scenario.building.floors, scenario.building.stairs
+    names, exits = [f.name for f in floors], [e.name for f in floors for e in f.exits]
+
+    def sometimes(value, chance=0.5):
+        return value if rng.random() < chance else None
+
+    (left, south, _, _), lifts = rooms[0], []
+    for k in range(rng.integers(1, 3) if len(floors) > 1 else 0):
+        width, depth, x = rng.uniform(1.1, 2), rng.uniform(1.4, 2.2), left + 1.05 + 2.1 * k
+        door = rng.uniform(0.8, min(width - 0.1, 1.3)) / 2
+        lifts.append(
+            {
+                "floors": names,
+                "car": placed(shapely.box(x - width / 2, south - depth, x + width / 2, south)),
+                "door": placed(LineString([(x - door, south), (x + door, south)])),
+                "capacity": rng.integers(2, int(6 * width * depth)),
+                "speed": rng.uniform(0.6, 2.5),
+                "start": sometimes(rng.uniform(0, 90), 0.3),
+                "bank": sometimes("bank", 0.7),
+            }
+        )
+    _, south, right, _ = rooms[-1]
+    refuge = placed(
+        shapely.box(right - rng.uniform(1.2, 4), south, right, south + rng.uniform(1.4, 3))
+    )
+    floors = [floor.replace(refuges=sometimes([{"area": refuge}], 0.7)) for floor in floors]
+    belt = {"speed": rng.uniform(0.4, 0.75), "runs": rng.choice(["up", "down"])}
+    stairs = stairs[:1] + [stair.replace(escalator=sometimes(belt)) for stair in stairs[1:]]
+    cars = [f"lift {k + 1}" for k in range(len(lifts))]
+    ways = [stair.name for stair in stairs] + cars
+
+    people = [
+        group.replace(
+            uses=sometimes([way for way in ways if rng.random() < 0.8], 0.7),
+            knows=sometimes({exit: rng.random() for exit in exits}),
+            party=sometimes(rng.integers(2, 7)),
+            alarm=sometimes(rng.uniform(0, 60), 0.3),
+        )
+        for group in scenario.people
+    ]
+    hall = placed(shapely.box(*rooms[rng.integers(len(rooms))]).buffer(-0.4))
+    somewhere = {"floor": names, "area": hall, "count": 1}
+    helpers = rng.integers(1, 4)
+    help = {"group": "staff", "helpers": helpers, "preparation": rng.uniform(0, 40)}
+    people += [
+        somewhere | {"profile": "wheelchair", "uses": sometimes(ways)},
+        somewhere
+        | {"profile": rng.choice(["wheelchair", "reduced-mobility"]), "helped_by": help}
+        | {"uses": sometimes(ways, 0.3)},
+        {"name": "staff", "floor": rng.choice(names), "count": helpers + rng.integers(4)},
+    ]
+    events = []
+    for way in (way for way in ways[1:] + exits[1:] if rng.random() < 0.25):
+        time, can_stop = rng.uniform(0, 150), way in (s.name for s in stairs if s.escalator)
+        events.append({"time": time, "stop" if can_stop else "close": way})
+        events += [{"time": time + rng.uniform(5, 120), "open": way}] * (rng.random() < 0.4)
+    return scenario.replace(floors=floors, stairs=stairs, lifts=lifts, people=people, events=events)
+
+
+def faults_with_everything(seed):
+    """What went wrong. The audit itself fails on an overlap, a jump or a lost person."""
+    summary = Audit(with_everything(seed), seed).result.summary
+    fair = ("trapped", "in a refuge", "could not get into a refuge")
+    return [person for person in summary["remaining"] if not person["reason"].startswith(fair)]
 
 
 def narrow_spiral(seed):
@@ -112,7 +195,7 @@ def _stair(rng, x, y, line, placed):
     }
 
 
-def main(first=0, last=500):
+def search_for_deadlocks(first=0, last=500):
     failures = 0
     for seed in range(first, last):
         scenario = building(seed)
@@ -125,5 +208,16 @@ def main(first=0, last=500):
     return int(failures > 0)
 
 
+def search_with_everything(first=0, last=300):
+    failures = 0
+    for seed in range(first, last):
+        if faults := faults_with_everything(seed):
+            failures += 1
+            print(seed, len(faults), faults[0], flush=True)
+    print(f"{failures} of {last - first} runs left someone without a fair reason")
+    return int(failures > 0)
+
+
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    seeds = [int(word) for word in sys.argv[1:] if word != "everything"]
+    sys.exit((search_with_everything if "everything" in sys.argv else search_for_deadlocks)(*seeds))

@@ -3,7 +3,17 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from evac.verification import buildings, corridors, door_cases, drills, stair_cases, sweeps, walkers
+from evac.verification import (
+    buildings,
+    corridors,
+    door_cases,
+    drills,
+    lift_cases,
+    social_cases,
+    stair_cases,
+    sweeps,
+    walkers,
+)
 from evac.verification.trial import NotRun, Trial
 
 
@@ -83,13 +93,28 @@ CASES = [
     Case("slow-wide-person", "ISO 7", stair_cases.slow_wide_person),
     Case("exit-closes", "ISO 9", walkers.exit_closes),
     Case("stair-width", "ISO 12", stair_cases.flow_with_width),
-    Case("group", "ISO 14", _needs("groups that stay together")),
-    Case("social-influence", "ISO 15", _needs("social influence")),
-    Case("familiar-exit", "ISO 16", _needs("familiarity with exits")),
+    Case(
+        "group",
+        "ISO 14",
+        social_cases.party,
+        "speeds are drawn: four of about 1.2 m/s and one of about 0.5",
+    ),
+    Case(
+        "social-influence",
+        "ISO 15",
+        social_cases.social_influence,
+        "100 runs, from a random place in 1 m²",
+    ),
+    Case(
+        "familiar-exit",
+        "ISO 16",
+        social_cases.familiar_exit,
+        "100 runs, from a random place in 1 m²",
+    ),
     Case("smoke", "ISO 18", _needs("smoke")),
     Case("incapacitation", "ISO 19", _needs("toxic doses")),
-    Case("lift", "ISO 20", _needs("lifts")),
-    Case("escalator", "ISO 21", _needs("escalators")),
+    Case("lift", "ISO 20", lift_cases.one_rider, "the exit is wider"),
+    Case("escalator", "ISO 21", lift_cases.escalator),
     Case("placing", "the same flow anywhere on the grid", sweeps.placing, kind="design"),
     Case("door-flow", "SFPE and IMO", sweeps.door_flow, kind="design"),
     Case("door-steps", "flow rises evenly with width", sweeps.door_steps, kind="design"),
@@ -111,6 +136,10 @@ CASES = [
         "only doors of at least 0.6 of the stair's width are tried, since a narrower one could "
         "not supply half of the stair's flow",
         "design",
+    ),
+    Case("round-trip", "Klote's formula", lift_cases.round_trip, kind="design"),
+    Case(
+        "klote", "Klote's 21 floors", lift_cases.klote, "1 seed; the lobbies are assumed", "design"
     ),
     Case("helsinki", "an office drill, VTT 2007", drills.helsinki, kind="design"),
     Case(

@@ -25,7 +25,7 @@ def test_nothing_overlaps_in_the_reference_buildings(case):
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.yaml")), ids=lambda file: file.stem)
 def test_the_examples_empty(file):
     result = evac.simulate(evac.load(file))
-    assert result.evacuated == result.people
+    assert result.evacuated + result.summary.get("in_refuges", 0) == result.people
     assert [w for w in result.summary["warnings"] if "not a design figure" not in w] == []
 
 

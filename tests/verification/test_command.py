@@ -84,7 +84,7 @@ def test_a_plugin_that_walks_too_slowly_fails(cli):
 
 
 def test_a_missing_feature_or_missing_data_is_not_a_pass(cli):
-    _, report = verify(cli, "lift", "single-file")
+    _, report = verify(cli, "smoke", "single-file")
     assert (report["passed"], report["not_run"]) == (0, 2)
 
 
