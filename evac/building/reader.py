@@ -57,14 +57,14 @@ def _keys(data: Any, path: Path) -> dict[str, Any]:
 
 
 def _with_paths_from(folder: Path, value: Any) -> Any:
-    """The data with the path of each `file` shape taken from the building file's folder."""
+    """The data with each path, under `file` or `fds`, taken from the building file's folder."""
     if isinstance(value, list):
         return [_with_paths_from(folder, item) for item in value]
     if not isinstance(value, dict):
         return value
     changed = dict(value)
     for key, item in value.items():
-        if plain_key(key) == "file" and isinstance(item, str):
+        if plain_key(key) in ("file", "fds") and isinstance(item, str):
             changed[key] = path_from(folder, item)
         elif plain_key(key) not in ("behaviour", "route"):  # their parameters are their own
             changed[key] = _with_paths_from(folder, item)

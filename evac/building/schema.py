@@ -15,6 +15,7 @@ from pydantic import (
 from evac.building import values
 from evac.building.doubt import Doubt
 from evac.building.entry import Entry, Many, Name, at, refuse, with_names, within
+from evac.building.fire import Fire, settle_fire
 from evac.building.lifts import Lift
 from evac.building.people import Choice, Chosen, Group, settle, unfit_helpers
 from evac.building.quantities import TIME
@@ -147,6 +148,10 @@ def _check_group(group: Group, info: ValidationInfo) -> Group:
     return settle(group, info.data["building"]) if "building" in info.data else group
 
 
+def _check_fire(fire: Fire, info: ValidationInfo) -> Fire:
+    return settle_fire(fire, info.data["building"]) if "building" in info.data else fire
+
+
 def _check_event(event: Event, info: ValidationInfo) -> Event:
     if "building" in info.data:
         building = info.data["building"]
@@ -166,6 +171,7 @@ class Scenario(Entry):
     building: Building
     people: Many[Annotated[Group, AfterValidator(_check_group)]] = []
     events: Many[Annotated[Event, AfterValidator(_check_event)]] = []
+    fire: Annotated[Fire, AfterValidator(_check_fire)] | None = None
     settings: Settings = Settings()
 
     _source: Source = PrivateAttr(default_factory=Source)
@@ -184,7 +190,7 @@ class Scenario(Entry):
 
     @classmethod
     def _keys(cls) -> list[str]:
-        return ["format", "name", *_PARTS, "people", "events", "settings", "building"]
+        return ["format", "name", *_PARTS, "people", "events", "fire", "settings", "building"]
 
     @classmethod
     def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import io
 import math
+from pathlib import Path
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -71,6 +72,8 @@ def _plain(value: Any) -> Any:
         case Choice():
             parameters = to_jsonable_python(value.parameters, fallback=repr)
             return {"name": value.name} | parameters if parameters else value.name
+        case Path():
+            return value.as_posix()
         case float():
             return int(value) if value.is_integer() and abs(value) < 1e15 else float(value)
     return str(value) if isinstance(value, str) else value
@@ -100,11 +103,11 @@ def _styled(value: Any, key: str = "", inline: bool = False) -> Any:
     """Set out as people write it: a line for each shape, wall, door or flight."""
     styled: CommentedMap | CommentedSeq
     if isinstance(value, dict):
-        inline = inline or key not in ("", "settings")
+        inline = inline or key not in ("", "settings", "fire")
         styled = CommentedMap({k: _styled(item, k, inline) for k, item in value.items()})
     elif isinstance(value, list):
         inline = inline or not any(isinstance(item, dict) for item in value)
-        each = inline or key in _ONE_A_LINE or key == "events"
+        each = inline or key in _ONE_A_LINE or key in ("events", "zones")
         styled = CommentedSeq([_styled(item, "", each) for item in value])
     else:
         return value

@@ -1,0 +1,62 @@
+"""A fire that is written by hand, as zones. Where they overlap, the worst counts."""
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from evac.building.fire import Zone, floor_and_room
+from evac.building.schema import Building
+from evac.compiled import Flags, Floats, Ints
+from evac.fire.cells import Points
+from evac.fire.channel import Channel, Reader, Source, between
+from evac.fire.effects import Air
+
+_INSTANT = 1e-6  # seconds in which a value jumps, where a time is given twice
+
+
+def open_zones(zones: list[Zone], building: Building) -> Source:
+    channels = {
+        name: _Zones(name, given, building)
+        for name in Air._fields
+        if (given := [zone for zone in zones if getattr(zone, name)])
+    }
+    times = np.unique(np.concatenate([channel.times for channel in channels.values()]))
+    return Source(dict[str, Channel](channels), times)
+
+
+class _Zones:
+    def __init__(self, quantity: str, zones: list[Zone], building: Building) -> None:
+        histories = [np.transpose(getattr(zone, quantity)) for zone in zones]
+        for times, _ in histories:
+            times[:-1] -= _INSTANT * (times[:-1] == times[1:])
+        self.times: Floats = np.unique(np.concatenate([times for times, _ in histories]))
+        self._table = np.transpose([np.interp(self.times, *history) for history in histories])
+        self._sign = -1 if quantity == "o2" else 1
+        self._places = [list(_places(zone, building)) for zone in zones]
+        self._overlaps: list[Flags] = []  # which zones each index is in
+
+    def locate(self, points: Points) -> Ints:
+        inside = [
+            np.any([points.within(*place) for place in zone], axis=0) for zone in self._places
+        ]
+        kind = np.zeros(len(points.z), int)
+        for flags in filter(np.any, inside):
+            kind = np.unique(2 * kind + flags, return_inverse=True)[1]
+        first, examples = len(self._overlaps), np.unique(kind, return_index=True)[1]
+        self._overlaps += list(np.transpose(inside)[examples])
+        return np.where(np.any(inside, axis=0), first + kind, -1)
+
+    def reader(self) -> Reader:
+        overlaps = np.array([*self._overlaps, np.zeros(len(self._places), bool)])
+        signs = np.where(overlaps, self._sign, np.nan)
+
+        def read(time: float, index: Ints) -> Floats:
+            worst = np.fmax.reduce(signs * between(self.times, self._table, time), axis=1)
+            return (self._sign * worst)[index]
+
+        return read
+
+
+def _places(zone: Zone, building: Building) -> list[tuple[int, BaseGeometry | None]]:
+    names = (f"{floor}/{zone.room}" if zone.room else floor for floor in zone.floor)
+    places = (floor_and_room(building, name) for name in names)
+    return [(floor, zone.area if room is None else room) for floor, room in places]
