@@ -33,7 +33,8 @@ class Costs(NamedTuple):
 
     pace: Floats  # (legs,) per metre
     headway: Floats  # (legs,) per person
-    beyond: Floats  # (legs,)
+    beyond: Floats  # (legs,) with the leg's own toll
+    toll: Floats  # (legs,) for smoke that has been seen
     queue: Ints  # (legs,) row of `ahead`
     ahead: Floats  # (queues, RINGS + 1) people heading there from within each ring's start
     onward: Ints  # (legs,) the leg that must come next, to stay in a stair; or -1

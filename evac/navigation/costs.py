@@ -19,14 +19,21 @@ LEAST_GAIN, LEAST_SHARE = 3.0, 0.2  # seconds, and share of the wait, to be save
 _LEAVING_A_STAIR = 1e5  # seconds: finite, since it may be the only way
 
 
-def by_distance(route_map: RouteMap, ahead: Floats) -> Costs:
+Tolls = tuple[tuple[int, float], ...]
+"""Pairs of a queue, as in `RouteMap.queues`, and the seconds that its leg seems to add."""
+
+
+def by_distance(route_map: RouteMap, ahead: Floats, tolls: Tolls = ()) -> Costs:
     """Costs in metres, with no regard to queues."""
-    queue = np.array([2 * leg.threshold + leg.side for leg in route_map.legs], dtype=np.int64)
-    none = np.full(len(queue), -1)
-    return Costs(
+    queue = route_map.queues
+    none, toll = np.full(len(queue), -1), np.zeros(len(queue))
+    for number, seconds in tolls:
+        toll[queue == number] = seconds * SPEEDS[LEVEL]
+    costs = Costs(
         pace=np.ones(len(queue)),
         headway=np.zeros(len(queue)),
         beyond=route_map.beyond,
+        toll=toll,
         queue=queue,
         ahead=ahead,
         onward=none,
@@ -35,12 +42,17 @@ def by_distance(route_map: RouteMap, ahead: Floats) -> Costs:
         least_gain=2 * route_map.flat.cell,
         least_share=0.0,
     )
+    return costs._replace(beyond=costs_beyond(route_map, costs, ahead)[0]) if tolls else costs
 
 
-def by_time(model: Model, route_map: RouteMap, ahead: Floats, sees_all: bool) -> Costs:
+def by_time(
+    model: Model, route_map: RouteMap, ahead: Floats, sees_all: bool, tolls: Tolls = ()
+) -> Costs:
     """Costs in seconds. Unless people see all queues, those beyond each leg stay as they are."""
     capacity = np.array([_capacity(model, leg.threshold, leg.width) for leg in route_map.legs])
-    costs = by_distance(route_map, ahead)._replace(
+    costs = by_distance(route_map, ahead, tolls)
+    costs = costs._replace(
+        toll=costs.toll / SPEEDS[LEVEL],
         pace=1 / (SPEEDS[gaits(model, route_map)] * ease(model, route_map)),
         headway=1 / capacity,
         sees_all=sees_all,
@@ -51,6 +63,8 @@ def by_time(model: Model, route_map: RouteMap, ahead: Floats, sees_all: bool) ->
         return costs._replace(beyond=costs_beyond(route_map, costs, ahead)[0])
     empty = np.zeros_like(ahead)
     onward = _onward(model, route_map, *costs_beyond(route_map, costs, empty))
+    if tolls:  # whoever has met smoke is ready to change stairs
+        onward[:] = -1
     beyond, following = costs_beyond(route_map, costs._replace(onward=onward), empty)
     onward[beyond[onward] >= _LEAVING_A_STAIR] = -1
     return costs._replace(
@@ -67,9 +81,10 @@ def costs_beyond(route_map: RouteMap, costs: Costs, ahead: Floats) -> tuple[Floa
 
     def cost(earlier: Ints, later: Ints, length: Floats) -> Floats:
         leaves = (costs.onward[earlier] >= 0) & (costs.onward[earlier] != later)
-        return link_costs(costs, later, length) + _LEAVING_A_STAIR * leaves
+        return link_costs(costs, later, length) + costs.toll[later] + _LEAVING_A_STAIR * leaves
 
-    return route_map.costs(cost)
+    total, following = route_map.costs(cost)
+    return total + costs.toll, following
 
 
 def gaits(model: Model, route_map: RouteMap) -> Ints:
@@ -85,7 +100,7 @@ def gaits(model: Model, route_map: RouteMap) -> Ints:
 
 def ease(model: Model, route_map: RouteMap) -> Floats:
     """The factor that the pitch of the walk to each leg puts on a profile's speed."""
-    return model.ease[[route_map.zoning.surface[leg.zone] for leg in route_map.legs]]
+    return model.ease[route_map.surfaces]
 
 
 def _capacity(model: Model, index: int, width: float) -> float:

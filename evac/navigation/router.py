@@ -9,8 +9,8 @@ import shapely
 
 from evac.compiled import Flags, Floats, Ints
 from evac.navigation.choice import RINGS, Costs, change_legs, count_queues, gains, steer
-from evac.navigation.costs import by_distance, by_time, costs_beyond, ease, gaits
-from evac.navigation.gaits import GAITS
+from evac.navigation.costs import SPEEDS, Tolls, by_distance, by_time, costs_beyond, ease, gaits
+from evac.navigation.gaits import GAITS, LEVEL
 from evac.navigation.goals import Goal
 from evac.navigation.model import Model
 from evac.navigation.patch import Window
@@ -32,6 +32,7 @@ class Traveller:
     size: Size
     unused: frozenset[int]  # thresholds of the exits and stairs that they may not use
     goals: tuple[Goal, ...] = ()  # if they are not making for an exit
+    tolls: Tolls = ()
 
 
 class Way(NamedTuple):
@@ -40,6 +41,7 @@ class Way(NamedTuple):
     direction: Floats
     distance: Floats  # metres; inf if there is no way
     end: Ints  # the threshold at which it ends, or -1
+    toll: Floats  # metres that smoke adds to it, by a detour or by its toll
 
 
 class Lengths(NamedTuple):
@@ -61,6 +63,7 @@ class Router:
         self.travellers: list[Traveller] = []
         self.maps: list[RouteMap] = []
         self._costs: list[Costs] = []
+        self._following: dict[int, Ints] = {}
         self._spare: list[int] = []  # the numbers of maps that have been forgotten
         # Two queues at each threshold, and the last two at none.
         self._ahead = np.zeros((2 * len(model.thresholds) + 2, RINGS + 1))
@@ -128,8 +131,22 @@ class Router:
         route = np.zeros(n, np.int64), zone, leg, came_by, gave_up
         way = np.zeros((n, 2)), np.full(n, np.inf)
         walkers = Walkers(position, surface, *route, *way, np.zeros((n, 2)))
-        steer(route_map.flat, by_distance(route_map, self._ahead), walkers, 0, 0.0)
-        return Way(*way, np.r_[route_map.last_thresholds, -1][leg])
+        costs = by_distance(route_map, self._ahead, traveller.tolls)
+        steer(route_map.flat, costs, walkers, 0, 0.0)
+        toll = np.r_[costs.beyond - route_map.beyond, 0][leg]
+        return Way(*way, np.r_[route_map.last_thresholds, -1][leg], toll)
+
+    def following(self, number: int) -> Ints:
+        """For each leg of a map, the one that comes next if there are no queues."""
+        if number not in self._following:
+            found = costs_beyond(self.maps[number], self._costs[number], 0 * self._ahead)
+            self._following[number] = found[1].astype(np.int64)
+        return self._following[number]
+
+    def tolls(self, number: int) -> Floats:
+        """In seconds, for each leg of a map."""
+        toll = self._costs[number].toll
+        return toll.round(6) if self.weighs_queues else (toll / SPEEDS[LEVEL]).round(6)
 
     def off_the_nodes(self, walkers: Walkers) -> Ints:
         """The people whose nearest node is in no zone."""
@@ -179,9 +196,7 @@ class Router:
             total, following = costs_beyond(route_map, self._costs[number], 0 * self._ahead)
             gait = gaits(self.model, route_map)
             weights = np.c_[np.ones(len(total)), 1 / ease(self.model, route_map)]
-            weights *= surfaces[
-                [route_map.zoning.surface[leg.zone] for leg in route_map.legs], None
-            ]
+            weights *= surfaces[route_map.surfaces, None]
             beyond = np.zeros((len(total), GAITS, 2))
             for leg in np.argsort(total):
                 if (later := following[leg]) != OUT:
@@ -214,9 +229,10 @@ class Router:
     def _put(self, number: int, traveller: Traveller) -> None:
         route_map, slot = self._route_map(traveller), slice(number, number + 1)
         if self.weighs_queues:
-            costs = by_time(self.model, route_map, self._ahead, self.sees_all)
+            costs = by_time(self.model, route_map, self._ahead, self.sees_all, traveller.tolls)
         else:
-            costs = by_distance(route_map, self._ahead)
+            costs = by_distance(route_map, self._ahead, traveller.tolls)
+        self._following.pop(number, None)
         self.travellers[slot], self.maps[slot], self._costs[slot] = (
             [traveller],
             [route_map],

@@ -33,6 +33,8 @@ class RouteMap:
         self.legs = sorted(fields, key=lambda leg: leg.zone)
         self.fields = [fields[leg] for leg in self.legs]
         self.thresholds = np.array([leg.threshold for leg in self.legs], np.int64)
+        self.queues = np.array([2 * leg.threshold + leg.side for leg in self.legs], np.int64)
+        self.surfaces = np.array([zoning.surface[leg.zone] for leg in self.legs], np.int64)
         # Metres from each leg's threshold to the exit, by the shortest way.
         self.beyond = np.array([_beyond(leg, fields[leg]) for leg in self.legs])
         number = {leg: index for index, leg in enumerate(self.legs)}

@@ -98,6 +98,17 @@ def distance_to(flat: FlatRoutes, leg: int, x: float, y: float) -> float:
 
 
 @inner
+def direction_at(
+    flat: FlatRoutes, leg: int, x: float, y: float, else_x: float, else_y: float
+) -> tuple[float, float]:
+    """A leg's direction at the node nearest to a point, or another if there is no node."""
+    node = _node(flat.legs, leg, math.floor(y / flat.cell), math.floor(x / flat.cell))
+    if node < 0 or flat.distance[node] == np.inf:
+        return else_x, else_y
+    return flat.direction[node, 0] / UNIT, flat.direction[node, 1] / UNIT
+
+
+@inner
 def neck_on_the_way(flat: FlatRoutes, leg: int, x: float, y: float) -> int:
     """The index in `necks` of the narrowest place on a leg, from a point that has a distance."""
     node = _node(flat.legs, leg, math.floor(y / flat.cell), math.floor(x / flat.cell))

@@ -71,13 +71,23 @@ class Crowd:
         return self._situation.directory.profile[self.id]
 
     @property
+    def visibility(self) -> Floats:
+        """(n,) Metres, as 3 / K. It is 30 in clear air, and NaN where the fire has no data."""
+        return self._situation.directory.visibility[self.id]
+
+    @property
+    def dose(self) -> Floats:
+        """(n,) The fractional effective dose of gases so far. At 1, someone is incapacitated."""
+        return self._situation.directory.dose[self.id]
+
+    @property
     def floor(self) -> Names:
         """(n,) The name of the floor. On a stair, it is that of the floor below."""
         return self._situation.directory.floor[self._underfoot]
 
     @property
     def surface(self) -> Names:
-        """(n,) What is underfoot: "floor", "flight", "landing", or "outside" past an exit."""
+        """(n,) What is underfoot: "floor", "flight", "landing", "car", or "outside" an exit."""
         return self._situation.directory.kind[self._underfoot]
 
     @property

@@ -30,6 +30,8 @@ class Directory(Protocol):
 
     group: Names  # by id
     profile: Names
+    visibility: Floats
+    dose: Floats
 
     @property
     def floor(self) -> Names: ...  # by surface

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from evac.errors import InputError
+from evac.results.fire_maps import FireMap
 from evac.results.maps import FloorMaps, measure_maps
 from evac.results.occupancy import FloorClearance, Headcounts, Occupancy, in_building
 from evac.results.passages import Passage, measure_passages
@@ -73,6 +74,11 @@ class Result:
         if not self.stored.fps:
             raise InputError("maps need tracks, and this run kept none. Run it with fps above 0")
         return measure_maps(self.stored, self.table)
+
+    def fire_maps(self) -> dict[str, FireMap]:
+        """ASET, RSET, their margin and the smoke over each floor, if there was a fire."""
+        names = (floor.name for floor in self.stored.scenario.building.floors)
+        return dict(zip(names, self.stored.fire, strict=False))
 
     @cached_property
     def stored(self) -> StoredRun:

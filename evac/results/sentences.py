@@ -1,4 +1,4 @@
-"""Says in words what helpers, parties and strangers did, for the command and the report."""
+"""Says in words what a fire, helpers, parties and strangers did."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -20,6 +20,31 @@ def sentences(summary: dict[str, Any]) -> Iterator[str]:
             f"{strangers['by_an_unfamiliar_exit']} of {strangers['count']} strangers left by an "
             "exit that they had not known."
         )
+
+
+def fire_verdict(fire: dict[str, Any]) -> list[str]:
+    """The margin first, and then what qualifies it."""
+    where = (
+        f" at ({fire['x']:.1f}, {fire['y']:.1f}) on '{fire['surface']}'" if fire["surface"] else ""
+    )
+    if fire["limit"]:
+        cause = (
+            f"The limit on {fire['limit']} is reached after {fire['aset']:.0f} s{where}, and the "
+            f"last person leaves there after {fire['rset']:.0f} s."
+        )
+    else:
+        cause = "No limit is reached where people walk, for as long as the fire is known."
+    if fire["margin"] is not None:
+        least = "" if fire["limit"] else "at least "
+        words = [f"The margin between ASET and RSET is {least}{fire['margin']:+.0f} s.", cause]
+    else:
+        words = ["No margin between ASET and RSET can be given."]
+        words += [f"{gap[0].upper()}{gap[1:]}." for gap in fire["missing"]]
+        if fire["margin_at_most"] is not None:
+            words.append(f"It cannot be over {fire['margin_at_most']:+.0f} s. {cause}")
+    least = ", as far as is known" if fire["missing"] else ""
+    met, fell = fire["met_untenable"], fire["incapacitated"]
+    return [*words, f"{met} met untenable conditions and {fell} were incapacitated{least}."]
 
 
 def time_to_safety(summary: dict[str, Any]) -> float | None:

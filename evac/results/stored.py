@@ -16,6 +16,7 @@ from evac.building.reader import load
 from evac.building.schema import Scenario
 from evac.errors import InputError, Problem
 from evac.results.files import BUILDING, TRAJECTORIES, damaged
+from evac.results.fire_maps import FireMap, read_fire_maps
 
 
 class StoredRun:
@@ -51,6 +52,12 @@ class StoredRun:
         """Every crossing of a door, seam or exit, whatever the frame rate."""
         with self._open() as file:
             return file["crossings"][:]
+
+    @cached_property
+    def fire(self) -> list[FireMap]:
+        """For each floor, or none if there was no fire."""
+        with self._open() as file:
+            return read_fire_maps(file)
 
     def frame(self, number: int, table: str = "trajectory") -> NDArray[Any]:
         """The rows of `trajectory` or `contacts` at the time number / fps."""

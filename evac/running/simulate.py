@@ -18,7 +18,7 @@ from evac.results.folder import write_result
 from evac.results.result import Result
 from evac.results.staging import staged
 from evac.results.trajectories import TrajectoryWriter
-from evac.running.recorder import record
+from evac.running.recorder import record, record_fire
 from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
 from evac.simulation.simulation import Simulation, SimulationOf
@@ -86,6 +86,7 @@ def run_to_the_end(
                 record(run, fps, writer)
                 after_step()
         result = _result(simulation)
+        record_fire(run, folder / TRAJECTORIES)
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")
         write_result(result, folder)
     result = replace(result, folder=out.absolute())

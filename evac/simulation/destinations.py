@@ -7,6 +7,7 @@ import numpy as np
 from evac.building.entry import unknown_name
 from evac.building.schema import Scenario
 from evac.compiled import Flags, Floats, Ints
+from evac.navigation.costs import Tolls
 from evac.navigation.goals import Goal
 from evac.navigation.router import Router, Traveller, Way
 from evac.simulation.state import State
@@ -23,6 +24,10 @@ class Destinations:
         self.exits = tuple(e.name for floor in scenario.building.floors for e in floor.exits)
         self.own, self.home, self.errand = own, own.copy(), np.full(len(own), -1)
         self.is_redirected = np.zeros(len(own), bool)  # since the last review
+        # The tolls that people put on smoky legs: each has an index into a list of sets.
+        self._wariness, self._tolls = np.zeros(len(own), int), list[Tolls]([()])
+        self._wary_maps: dict[tuple[int, int], int] = {}
+        self.has_learnt = np.zeros(len(own), bool)
         self._router = router
 
     def way(self, state: State, exit: str) -> tuple[Floats, Floats]:
@@ -33,14 +38,19 @@ class Destinations:
         own = np.where(state.map < 0, -1, self.own[state.id])
         for number in np.unique(own[own >= 0]):
             rows = np.flatnonzero(own == number)
-            direction[rows], distance[rows], _ = self._router.shortest(
+            direction[rows], distance[rows], *_ = self._router.shortest(
                 self._bound_for(number, exit), state.position[rows], state.surface[rows]
             )
         return direction, distance
 
     def shortest(self, state: State, rows: Ints, maps: Ints) -> Way:
         """The ways that these people would walk on these maps."""
-        ways = Way(np.zeros((len(rows), 2)), np.full(len(rows), np.inf), np.full(len(rows), -1))
+        ways = Way(
+            np.zeros((len(rows), 2)),
+            np.full(len(rows), np.inf),
+            np.full(len(rows), -1),
+            np.zeros(len(rows)),
+        )
         for number in np.unique(maps):
             some, traveller = rows[maps == number], self._router.travellers[number]
             found = self._router.shortest(traveller, state.position[some], state.surface[some])
@@ -76,6 +86,27 @@ class Destinations:
         found = [replace(it, unused=it.unused | without | exits, goals=goals) for it in travellers]
         return np.array([*map(self._router.map_for, found)], int)[kind]
 
+    def learn(self, ids: Ints, queue: int, seconds: float) -> None:
+        """Raise the toll that these people put on a leg. It counts once they are redirected."""
+        before = self._wariness[ids]
+        for index in np.unique(before):
+            tolls = dict(self._tolls[index])
+            new = tuple(sorted((tolls | {queue: max(seconds, tolls.get(queue, 0))}).items()))
+            self._tolls += [new] * (new not in self._tolls)
+            self._wariness[ids[before == index]] = self._tolls.index(new)
+        self.has_learnt[ids] = True
+
+    def wary(self, maps: Ints, ids: Ints) -> Ints:
+        """These maps, each with the tolls of the person who follows it."""
+        if len(self._tolls) == 1:
+            return maps
+        pairs, kind = np.unique(maps * len(self._tolls) + self._wariness[ids], return_inverse=True)
+        keys = [divmod(pair, len(self._tolls)) for pair in pairs.tolist()]
+        for number, index in (key for key in keys if key not in self._wary_maps):
+            traveller = replace(self._router.travellers[number], tolls=self._tolls[index])
+            self._wary_maps[number, index] = self._router.map_for(traveller)
+        return np.array([self._wary_maps[key] for key in keys], int)[kind]
+
     def redirect(self, state: State, rows: Ints, errand: Ints | int) -> None:
         """Send these people on an errand, or with -1 on their way out."""
         self.errand[state.id[rows]] = errand
@@ -95,12 +126,13 @@ class Destinations:
             exit = self.exits[index]
             going = (chosen == index) & (self.way(state, exit)[1] < np.inf)
             going &= self.errand[state.id] < 0
-            maps[going] = self.to_exit(self.own[state.id[going]], exit)
+            ids = state.id[going]
+            maps[going] = self.wary(self.to_exit(self.own[ids], exit), ids)
         return bool(self._follow(state, maps).any())
 
     def _usual(self, state: State) -> Ints:
-        errand = self.errand[state.id]
-        return np.where(state.map < 0, -1, np.where(errand < 0, self.home[state.id], errand))
+        errand, home = self.errand[state.id], self.wary(self.home[state.id], state.id)
+        return np.where(state.map < 0, -1, np.where(errand < 0, home, errand))
 
     @staticmethod
     def _follow(state: State, maps: Ints) -> Flags:

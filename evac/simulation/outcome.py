@@ -110,7 +110,7 @@ def _remaining(run: Run) -> Iterator[dict[str, Any]]:
         id, surface = int(state.id[row]), model.surfaces[state.surface[row]]
         if np.isnan(log.entered[id]):
             reason = EXPECTED if people.arrival[id] > time else SHUT_OUT
-        elif given := next(filter(None, (it.reason(run, id) for it in run.features)), None):
+        elif given := next(filter(None, (it.reason(run, id) for it in run.features[::-1])), None):
             reason = given
         elif not state.direction[row].any():
             reason = NO_STEP_FREE_WAY if people.is_wheeled[id] else TRAPPED

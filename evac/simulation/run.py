@@ -79,9 +79,9 @@ class Run:
         self.free_walks: FreeWalks | None = None  # worked out when a result first needs them
 
         # What features tell each other, by id: whose way people follow, whether they are bound to
-        # helping or being helped, and whether they are in a refuge.
+        # helping or being helped, are in a refuge, or are incapacitated.
         self.leader = np.arange(len(self.people))
-        self.is_helped, self.is_sheltered = np.zeros((2, len(self.people)), bool)
+        self.is_helped, self.is_sheltered, self.is_fallen = np.zeros((3, len(self.people)), bool)
         self.features: list[Feature] = []
         steer(self, reconsider=True)
         with located(scenario):
@@ -91,6 +91,7 @@ class Run:
             steer(self, reconsider=False)
         warnings += [*unusable_exits(self.router), *narrow_openings(model)]
         warnings += [Problem(rule.warning) for rule in self.rules.all if rule.warning]
+        warnings += [Problem(text) for feature in self.features for text in feature.warnings]
         trapped = trapped_at_start(model, self.state, self.is_helped)
         self.warnings = [*map(scenario.locate, warnings), *trapped]
 

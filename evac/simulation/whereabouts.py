@@ -7,6 +7,7 @@ import shapely
 
 from evac.building.schema import Scenario
 from evac.compiled import Floats, Ints, Names
+from evac.fire.effects import CLEAR
 from evac.navigation.router import Router
 from evac.simulation.population import Population
 
@@ -16,6 +17,7 @@ class Whereabouts:
         self._building, self._router, self._model = scenario.building, router, router.model
         self.group: Names = _names([group.name for group in scenario.people])[people.group]  # by id
         self.profile: Names = people.profile
+        self.visibility, self.dose = np.full(len(people), CLEAR), np.zeros(len(people))  # by id
         self.rise = np.zeros(len(self._model.surfaces))  # metres that a car has gone from its stop
 
     @cached_property

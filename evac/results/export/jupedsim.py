@@ -13,10 +13,10 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.stair_shares import StairShares
 from evac.building.walkable import JOIN
 from evac.compiled import Floats
 from evac.results.result import Result
-from evac.results.stair_shares import StairShares
 from evac.results.stored import StoredRun
 
 _TABLES = """

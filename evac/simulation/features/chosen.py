@@ -30,3 +30,7 @@ def features_of(run: "Run") -> Iterator[Feature]:
         yield Refuges(run)
     if any(stair.escalator for stair in building.stairs):
         yield Escalators()
+    if run.scenario.fire:
+        from evac.simulation.features.fire import FireEffects  # slow to import
+
+        yield FireEffects(run)

@@ -30,7 +30,7 @@ class Doorsteps:
         """`staff` has the rows of all who do not leave."""
         state = run.state
         near = shapely.dwithin(
-            shapely.points(state.position[staff])[:, None], self._lines, _IN_THE_WAY
+            shapely.points(state.position[staff, None]), self._lines, _IN_THE_WAY
         )
         surface = state.surface[staff, None]
         concerned = (near & (surface == self._sides[:, 0])) | (surface == self._sides[:, 1])

@@ -28,6 +28,7 @@ _KEPT = 0.8  # the share of its time that counts for the exit that they have set
 _SIGHT = 20.0  # metres at which an exit's sign can be read head-on
 _DETOUR = 0.5  # metres by which the walk to an exit in sight may exceed a beeline
 _NEIGHBOURS = 5.0  # metres, as in FDS+Evac
+_SMOKY = 100.0  # metres of toll, which only a way through smoke has
 _TURNS = 3  # reviews between one person's decisions, so that a crowd does not turn as one
 
 
@@ -68,8 +69,11 @@ class Familiarity(Feature):
         state, ways, ids = run.state, run.destinations, run.state.id[rows]
         if not len(rows):
             return
-        maps = (ways.to_exit(ways.own[ids], exit) for exit in ways.exits)
-        walks = np.transpose([ways.shortest(state, rows, each).distance for each in maps])
+        maps = (ways.wary(ways.to_exit(ways.own[ids], exit), ids) for exit in ways.exits)
+        found = [ways.shortest(state, rows, each) for each in maps]
+        walks, tolls = (
+            np.transpose([getattr(way, k) for way in found]) for k in ("distance", "toll")
+        )
         going = ways.heading_for(state)
         is_undecided = self._is_stranger[state.id] & (self._exit[state.id] < 0)
         going[is_undecided | (state.free_speed == 0)] = -1
@@ -78,12 +82,12 @@ class Familiarity(Feature):
 
         queues = [np.sort(state.distance[going == k]) for k in range(len(ways.exits))]
         ahead = np.transpose([*map(np.searchsorted, queues, walks.T)])
-        walking = walks / SPEEDS[LEVEL] * (1 - _SWAY * followed)
+        walking = (walks * (1 - _SWAY * followed) + tolls) / SPEEDS[LEVEL]
         seeming = np.maximum(walking, in_sight * ahead / self._flows)
         seeming *= np.where(self._familiar[ids], 1, _UNFAMILIAR)
         seeming *= np.where(self._exit[ids, None] == np.arange(len(queues)), _KEPT, 1)
-        known = (self._familiar[ids] | self._noticed[ids]) & (walks < np.inf)
-        # Whoever knows of no way out follows the signs, to the nearest.
+        known = (self._familiar[ids] | self._noticed[ids]) & (walks < np.inf) & (tolls < _SMOKY)
+        # Whoever knows of no clear way out follows the signs, to the nearest.
         seeming[~known & known.any(axis=1, keepdims=True)] = np.inf
         self._exit[ids] = np.where(seeming.min(axis=1) < np.inf, seeming.argmin(axis=1), -1)
 

@@ -1,5 +1,6 @@
 """The points in a step at which a feature may act."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from evac.compiled import Floats
@@ -13,6 +14,8 @@ class Feature:
 
     is_busy = False
     """Whether it is about to let someone move on, so that a standstill is no jam."""
+
+    warnings: Sequence[str] = ()
 
     def plan(self, run: "Run") -> None:
         """Before routes are read: send people on errands."""

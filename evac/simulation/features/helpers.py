@@ -80,6 +80,8 @@ class Helpers(Feature):
         is_due = run.clock.is_review
         if run.gates.period is not self._period:  # an event may have opened a way
             self._period, self._cut_off = run.gates.period, set()
+        if is_due:
+            self._waiting = {id for id in self._waiting if not run.is_fallen[id]}
         for team in list(self._teams):
             stage = team.stage
             team.advance(run, self._doorsteps.is_outside)
@@ -110,8 +112,12 @@ class Helpers(Feature):
             self._waiting.discard(id)
             return
         self._teams.remove(team)
-        (self._delivered if team.stage is Stage.DELIVERED else self._cut_off).add(id)
-        self._waiting |= self._cut_off
+        if team.stage is Stage.DELIVERED:
+            self._delivered.add(id)
+            return
+        self._waiting.add(id)
+        if not run.is_fallen[team.helpers].any():  # others may yet get through
+            self._cut_off.add(id)
 
     def _take_back_the_stranded(self, run: "Run") -> None:
         """Those who were left at a lift that has since failed, or in front of a shut exit."""

@@ -43,7 +43,7 @@ def options(run: "Run", rows: Ints, banks: list[Bank]) -> Options:
         for without in (seams, frozenset[int]()):
             may &= (found.walk[:, car.number] == np.inf) & (found.onward[:, car.number] < np.inf)
             maps = ways.to_goals(ways.home[state.id[rows[may]]], goals, without)
-            _, walk, end = ways.shortest(state, rows[may], maps)
+            _, walk, end, _ = ways.shortest(state, rows[may], maps)
             for table, column in zip(found, (walk, floors[end], maps), strict=False):
                 table[may, car.number] = column
     return found

@@ -56,7 +56,7 @@ class Team:
         stage = self.stage
         if stage is Stage.MOVING and self._has_arrived(run, charge[0]):
             self.stage = Stage.DELIVERED
-        elif now - self._had_a_way > _LOST:
+        elif now - self._had_a_way > _LOST or run.is_fallen[self.helpers].any():
             self.stage = Stage.CUT_OFF
         elif stage is Stage.PREPARING and now - self.since >= self.preparation:
             self.stage = Stage.MOVING
