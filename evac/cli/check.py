@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from evac.building.checks import find_doubts
+from evac.building.doubt import Doubt
 from evac.building.layout import Layout, lay_out
 from evac.building.schema import Choice, Door, Exit, Scenario
 from evac.cli.compiling import announce_compiling
@@ -23,6 +24,7 @@ def check_command(
     density: float | None,
     plugins: Path | None,
     notes: bool,
+    preview: Path | None,
     as_json: bool,
 ) -> int:
     report: dict[str, Any] = {"floors": [], "stairs": [], "people": 0}
@@ -39,6 +41,8 @@ def check_command(
         warnings = verdict.warnings + scenario.notices + layout.warnings
         report["warnings"] = [str(scenario.locate(warning)) for warning in warnings]
         report["errors"] = [str(scenario.locate(problem)) for problem in verdict.refusal]
+        if preview:
+            _write_previews(scenario, layout, verdict.doubts, preview / file.stem)
         with announce_compiling():
             status = _try_to_start(scenario, plugins, report) or BAD_INPUT * bool(verdict.stopping)
     except InputError as error:
@@ -93,6 +97,18 @@ def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
     return {"name": scenario.name, "floors": floors, "stairs": stairs, "people": counted}
 
 
+def _write_previews(scenario: Scenario, layout: Layout, doubts: list[Doubt], stem: Path) -> None:
+    from evac.fire.field import FireField
+    from evac.views.fire_preview import fire_painter
+    from evac.views.preview import write_previews
+
+    with located(scenario):
+        field = scenario.fire and FireField(scenario.fire, scenario.building, layout)
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    painter = fire_painter(field, layout) if field else None
+    note("wrote", write_previews(scenario.building, layout, {}, stem, doubts, painter))
+
+
 def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, Any]) -> int:
     """Do all that a run does before its first step."""
     if plugins is None:
@@ -102,10 +118,15 @@ def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, An
             model_of(scenario.building)
         report["warnings"].append("there is nobody in it yet. Add `people`, or give --density")
         return DONE
-    start = Simulation(scenario, plugins=plugins, partial=True).result().summary
+    simulation = Simulation(scenario, plugins=plugins, partial=True)
+    if scenario.fire:
+        simulation.step()  # in which people first meet it
+    start = simulation.result().summary
     report |= {"people": start["people"], "free_time": start["free_time"]}
     report["filled_share"] = start["filled_share"]
     report["warnings"] += start["warnings"]
+    if fire := start.get("fire"):  # that nobody is out yet is no fault
+        report["warnings"] += fire["missing"][:-1]
     trapped = [person for person in start["remaining"] if person["reason"].startswith("trapped")]
     if trapped and not any(event.open for event in scenario.events):
         report["errors"].append(f"{len(trapped)} of {start['people']} people have no way out")

@@ -97,12 +97,15 @@ def check(
     density: Density = None,
     plugins: Plugins = None,
     notes: Annotated[bool, typer.Option("--notes", help="List a plan's routine notes.")] = False,
+    preview: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Draw each floor there, with its fire.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Validate and describe a building without running it."""
     from evac.cli.check import check_command
 
-    raise typer.Exit(check_command(file, people, density, plugins, notes, json))
+    raise typer.Exit(check_command(file, people, density, plugins, notes, preview, json))
 
 
 @app.command("import")

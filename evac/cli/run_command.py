@@ -20,7 +20,7 @@ from evac.cli.output import (
 )
 from evac.plugins.registry import plugin_files
 from evac.results.files import REPORT
-from evac.results.sentences import sentences, time_to_safety
+from evac.results.sentences import fire_verdict, sentences, time_to_safety
 from evac.running.simulate import run_to_the_end
 from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
@@ -60,6 +60,8 @@ def run_command(
 
 def _print_summary(summary: dict[str, Any]) -> None:
     say(f"{summary['name']}, seed {summary['seed']}\n")
+    if fire := summary.get("fire"):
+        say("".join(f"  {sentence}\n" for sentence in fire_verdict(fire)))
     if not summary["complete"]:
         say(
             f"  Interrupted after {summary['simulated_time']:.1f} s, with {summary['evacuated']} "

@@ -131,6 +131,25 @@ def _print_summary(summary: dict[str, Any], out: Path, plugins: Path | None) -> 
     def with_interval(value: float | None, ends: list[float | None]) -> str:
         return "-" if value is None else f"{value:.1f} ({figure(ends[0])} to {figure(ends[1])})"
 
+    if fires := [(v["name"], v["fire"]) for v in summary["variants"] if "fire" in v]:
+        say("The fire, no better than in 95% of the runs\n")
+        print_table(
+            ["Variant", "Set by", "On", "ASET - RSET, s", "Met untenable", "Incapacitated", "Dose"],
+            (
+                [
+                    name,
+                    k["limit"] or "-",
+                    k["surface"] or "-",
+                    figure(k["margin"], 0),
+                    k["met_untenable"],
+                    k["incapacitated"],
+                    figure(k["max_dose"], 3),
+                ]
+                for name, k in fires
+            ),
+            text=3,
+        )
+        say()
     say(f"Evacuation time in seconds over {summary['runs']} runs, with 95% intervals\n")
     ranked = sorted(summary["variants"], key=lambda variant: variant["rank"])
     columns = {

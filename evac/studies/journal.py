@@ -11,6 +11,7 @@ from typing import Any
 import evac
 from evac.building.writer import as_data
 from evac.errors import InputError
+from evac.fire.field import stamp
 from evac.plugins.registry import plugin_files
 from evac.results.files import FORMAT, REPORT, SUMMARY
 from evac.studies.variants import Variant
@@ -79,6 +80,7 @@ def input_hash(variants: list[Variant], plugins: Path | None) -> str:
     parts += [hashlib.sha256(file.read_bytes()).hexdigest() for file in plugin_files(plugins)]
     for name, scenario in variants:
         parts += [name, as_data(scenario)]
+        parts += stamp(scenario.fire)
         choices = [group.behaviour for group in scenario.people]
         for choice in (*choices, scenario.settings.behaviour, scenario.settings.route):
             if choice and choice.given is not None:

@@ -155,8 +155,15 @@ def _store(
     texts[SUMMARY] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
     with scratch_in(folder) as scratch:
         header = "variant", "seed", "evacuation_time", "free_time", "people", "evacuated"
-        rows = ((variants[run.variant].name, *run[1:6]) for own in runs for run in own)
-        write_csv(scratch / RUNS, header, rows)
+        of_fire = ["margin", "max_dose", "met_untenable", "incapacitated"] * any(
+            own[0].fire is not None for own in runs
+        )
+        rows = (
+            (variants[run.variant].name, *run[1:6], *map((run.fire or {}).get, of_fire))
+            for own in runs
+            for run in own
+        )
+        write_csv(scratch / RUNS, [*header, *of_fire], rows)
         for place in (scratch, folder):
             (place / VARIANTS).mkdir(exist_ok=True)
         for name, text in texts.items():

@@ -93,6 +93,23 @@ def _figures(runs: list[Run]) -> dict[str, Any]:
         "p95": _or_null(times[seed]),
         "p95_interval": [*map(_or_null, statistics.percentile_interval(times))],
         "p95_seed": seed,
+    } | ({"fire": _fire_figures([run.fire or {} for run in runs])} if runs[0].fire else {})
+
+
+def _fire_figures(fires: list[dict[str, Any]]) -> dict[str, Any]:
+    """Each is no better than in 95 % of the runs. A run with no margin counts as the worst."""
+    shortfalls = np.array([math.inf if it["margin"] is None else -it["margin"] for it in fires])
+    seed = statistics.percentile_run(shortfalls)
+    best, worst = statistics.percentile_interval(shortfalls)
+    figures = {key: fires[seed][key] for key in ("margin", "limit", "floor", "surface", "x", "y")}
+    for key in ("max_dose", "met_untenable", "incapacitated"):
+        each = np.array([math.inf if fire[key] is None else fire[key] for fire in fires])
+        figures[key] = fires[statistics.percentile_run(each)][key]
+    return figures | {
+        "margin_interval": [_or_null(-worst), _or_null(-best)],
+        "margins": [fire["margin"] for fire in fires],
+        "seed": seed,
+        "missing": next((fire["missing"] for fire in fires if fire["missing"]), []),
     }
 
 
@@ -125,6 +142,8 @@ def _cautions(
                 f"'{variant['name']}' ended with people inside in {variant['unfinished']} of "
                 f"{count} runs ({reason}). Those count as slower than any other"
             )
+        for gap in variant.get("fire", {}).get("missing", []):
+            yield f"'{variant['name']}' has runs with no margin: {gap}"
         if limit and variant["within_limit"] and (variant["p95_interval"][1] or math.inf) > limit:
             yield (
                 f"'{variant['name']}' is within the limit, but its interval reaches beyond it. "

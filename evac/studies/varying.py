@@ -64,7 +64,7 @@ def _holders(trail: list[Any], steps: list[str]) -> Iterator[tuple[list[Any], An
     if len(steps) == 1:
         yield trail, key
         return
-    if key == "settings":
+    if key in ("settings", "limits"):
         node.setdefault(key, {})
     if key in _CHOICES and not isinstance(node.get(key), dict):
         chosen = node.get(key) or trail[0].get("settings", {}).get(key)

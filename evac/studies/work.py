@@ -5,7 +5,7 @@ import pickle
 import tempfile
 import threading
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -37,6 +37,7 @@ class Run(NamedTuple):
     reason: str  # why the first of those who remain did so
     warnings: list[str]
     filled_share: float | None = None
+    fire: dict[str, Any] | None = None  # as in the summary of a run
 
 
 def pack(variants: list[Variant], plugins: Path | None) -> tuple[str, bytes]:
@@ -74,6 +75,7 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
         remaining[0]["reason"] if remaining else "",
         warnings,
         result.summary["filled_share"],
+        result.summary.get("fire"),
     )
 
 

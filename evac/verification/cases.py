@@ -8,13 +8,14 @@ from evac.verification import (
     corridors,
     door_cases,
     drills,
+    fire_cases,
     lift_cases,
     social_cases,
     stair_cases,
     sweeps,
     walkers,
 )
-from evac.verification.trial import NotRun, Trial
+from evac.verification.trial import Trial
 
 
 class Case(NamedTuple):
@@ -25,13 +26,6 @@ class Case(NamedTuple):
     run: Callable[[Trial], None]
     departs: str = ""
     kind: Literal["standard", "design", "laboratory"] = "standard"
-
-
-def _needs(feature: str) -> Callable[[Trial], None]:
-    def run(_: Trial) -> None:
-        raise NotRun(f"evac does not model {feature}")
-
-    return run
 
 
 CASES = [
@@ -111,8 +105,8 @@ CASES = [
         social_cases.familiar_exit,
         "100 runs, from a random place in 1 m²",
     ),
-    Case("smoke", "ISO 18", _needs("smoke")),
-    Case("incapacitation", "ISO 19", _needs("toxic doses")),
+    Case("smoke", "ISO 18", fire_cases.smoke),
+    Case("incapacitation", "ISO 19", fire_cases.incapacitation),
     Case("lift", "ISO 20", lift_cases.one_rider, "the exit is wider"),
     Case("escalator", "ISO 21", lift_cases.escalator),
     Case("placing", "the same flow anywhere on the grid", sweeps.placing, kind="design"),

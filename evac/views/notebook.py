@@ -14,6 +14,7 @@ from evac.building.reach import Reach
 from evac.building.schema import Floor, Scenario
 from evac.building.walkable import plan_key
 from evac.results.result import Result
+from evac.results.sentences import fire_verdict
 from evac.views.lettering import lettered
 from evac.views.preview import draw_floor
 
@@ -53,7 +54,10 @@ def result_html(result: Result) -> str:
         times = np.sort(result.table[column][result.table[column] <= end + 1e-3])
         curves[name] = np.r_[0, times, end], np.r_[np.arange(len(times) + 1), len(times)]
     table = _table((summary["name"], f"seed {summary['seed']}"), rows)
-    return table + _curves(curves, "Time since the alarm, s", "People") + _warnings(summary)
+    verdict = _paragraph(" ".join(fire_verdict(summary["fire"]))) if "fire" in summary else ""
+    return (
+        verdict + table + _curves(curves, "Time since the alarm, s", "People") + _warnings(summary)
+    )
 
 
 def study_html(summary: dict[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,13 +44,19 @@ def write_previews(
     linework: Mapping[str, BaseGeometry],
     stem: Path,
     doubts: Sequence[Doubt] = (),
+    paint_over: Callable[[Figure, int], None] | None = None,
 ) -> list[Path]:
-    """Write `STEM-FLOOR.png` for each floor. `linework` is the source's, by floor."""
+    """Write `STEM-FLOOR.png` for each floor. `linework` is the source's, by floor.
+
+    `paint_over` may add to the figure of the floor with an index.
+    """
     sealed = Reach(layout).sealed()
     paths: list[Path] = []
     for number, floor in enumerate(building.floors, start=1):
         figure = draw_floor(floor, layout, linework.get(floor.name), sealed[floor.name])
         _mark_doubts(figure, [doubt for doubt in doubts if doubt.floor in (floor.name, None)])
+        if paint_over:
+            paint_over(figure, number - 1)
         name = stem.name + "-" + re.sub(r"[^\w+-]+", "-", floor.name.lower())[:60].rstrip("-")
         while stem.with_name(f"{name}.png") in paths:
             name += f"-{number}"

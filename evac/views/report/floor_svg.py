@@ -9,11 +9,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.stair_shares import StairShares
 from evac.building.surface import Surface, Threshold
 from evac.building.walkable import left_normal
 from evac.compiled import Floats
+from evac.results.fire_maps import FireMap
 from evac.results.maps import FloorMaps
-from evac.results.stair_shares import StairShares
 from evac.results.stored import StoredRun
 from evac.views.report.charts import round_step
 
@@ -66,7 +67,7 @@ class PlanFrame:
         """From the building's coordinates to the sheet's."""
         return (points - self._corner) * (1, -1)
 
-    def box(self, maps: FloorMaps) -> list[float]:
+    def box(self, maps: FloorMaps | FireMap) -> list[float]:
         """The x, y, width and height that a map covers."""
         cell = maps.x[1] - maps.x[0]
         corner = self.place(np.array([maps.x[0] - cell / 2, maps.y[-1] + cell / 2]))

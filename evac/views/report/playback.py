@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from evac.building.stair_shares import StairShares
 from evac.compiled import Ints
 from evac.results.passages import is_queueing
 from evac.results.result import Result
-from evac.results.stair_shares import StairShares
 from evac.results.stored import StoredRun
 from evac.views.report.floor_svg import PlanFrame
 

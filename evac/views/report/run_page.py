@@ -16,6 +16,7 @@ from evac.results.staging import scratch_in
 from evac.results.table import set_off
 from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
+from evac.views.report.fire_section import describe_fire
 from evac.views.report.floor_svg import PlanFrame, draw_plans
 from evac.views.report.page import render
 from evac.views.report.picture import collect_picture
@@ -70,7 +71,12 @@ def _answer(result: Result) -> dict[str, Any]:
 def _plans(result: Result) -> dict[str, Any]:
     run = result.stored
     sheet = PlanFrame(run.layout.surfaces)
-    content = {"sheet": sheet, "plans": list(draw_plans(run, sheet)), "fps": run.fps}
+    content: dict[str, Any] = {
+        "sheet": sheet,
+        "plans": list(draw_plans(run, sheet)),
+        "fps": run.fps,
+    }
+    content["fire"] = describe_fire(result, sheet) if run.fire else None
     if not run.rows:
         return content | {"maps": None, "densest": None}
     measured = result.maps()

@@ -9,12 +9,12 @@ import numpy as np
 
 from evac.building.layout import Layout, lay_out
 from evac.building.schema import Scenario
+from evac.building.stair_shares import StairShares
 from evac.compiled import Floats
 from evac.errors import InputError
 from evac.importers.loading import load
 from evac.results.folder import open_result
 from evac.results.result import Result
-from evac.results.stair_shares import StairShares
 from evac.views.scene.recording import Recording
 
 Source = Result | Scenario | str | PathLike[str]

@@ -20,6 +20,7 @@ from evac.views.scene.network import Network
 from evac.views.scene.overlay import MARGIN, Card, Overlay, scale_for
 from evac.views.scene.recording import Recording
 from evac.views.scene.shown import Shown
+from evac.views.scene.smoke import Smoke
 from evac.views.scene.solids import Solids, paint_actor
 from evac.views.scene.viewpoint import Viewpoint
 
@@ -27,7 +28,7 @@ from evac.views.scene.viewpoint import Viewpoint
 class Stage:
     """The actors are named `building`, `closed`, `field`, `contacts`, `people` and `shadows`.
 
-    A building with lifts has `cars` too.
+    With lifts there are `cars` too, and with a fire `smoke`.
     """
 
     def __init__(
@@ -57,6 +58,9 @@ class Stage:
         )
         self._actors = {name: paint_actor(plotter, name, shown.origin) for name in names}
         self._figures = Figures(plotter, shown.origin)
+        self._smoke = (
+            Smoke(plotter, shown) if shown.recording and shown.recording.run.fire else None
+        )
         self._colouring = cache(self._make_colouring)
         self._events_passed, self._car_heights = -1, tuple[float, ...]()
         self._framed: tuple[object, ...] = ()
@@ -98,6 +102,9 @@ class Stage:
                 Card(cards.clock_card, (time, *recording.count(time), recording.result.people))
             )
             legends = [self._colouring(self.display.colour, self.display.contacts).legend, *legends]
+            if self._smoke:
+                self._smoke.show(time, self._raised, self._floor)
+                legends.append(Smoke.legend)
             legends += [self._network.legend] if self.display.contacts else []
         column += [Card(cards.legend_card, (legend,)) for legend in legends]
         self.overlay.column = column + self.extra_cards

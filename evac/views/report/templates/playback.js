@@ -5,6 +5,7 @@ const data = JSON.parse(element("tracks").textContent);
 const [play, slider, speed, floor] = ["play", "time", "speed", "floor"].map(element);
 const storeys = document.querySelectorAll("#playback .storey");
 const crowds = document.querySelectorAll("#playback .people");
+const smoke = JSON.parse(element("smoke").textContent);
 const OUT = 3;
 const end = (data.frames - 1) * data.interval;
 // Between samples further apart, a straight line would take people through walls.
@@ -49,6 +50,12 @@ function draw() {
   });
   crowds.forEach((crowd, state) => crowd.setAttribute("d", paths[state]));
   storeys.forEach((storey, k) => storey.setAttribute("display", k === floor.selectedIndex ? "inline" : "none"));
+  const frames = smoke[floor.selectedIndex];
+  if (frames) {
+    const [, picture] = frames.findLast(([from]) => from <= time);
+    const image = storeys[floor.selectedIndex].querySelector(".smoke");
+    if (image.getAttribute("href") !== picture) image.setAttribute("href", picture);
+  }
   element("clock").textContent = `${((frame + late) * data.interval).toFixed(1)} s`;
   element("here").textContent = here;
   element("inside").textContent = inside;
