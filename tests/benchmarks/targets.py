@@ -18,6 +18,7 @@ import numpy as np
 import evac
 from evac.threads import threads
 from tests.benchmarks import large
+from tests.fire.fds_case import write_haze
 from tests.scenes import EXAMPLES, ROOT
 
 OFFICE = EXAMPLES / "office.yaml"
@@ -92,6 +93,40 @@ def start():
         yield "first compile, s", command("run", OFFICE, EVAC_CACHE=cache) - warm, None, 30
 
 
+def fire():
+    """A fire's cost, in a building whose smoke is real work, and in a case of 5 GB."""
+    office = evac.load(EXAMPLES / "office-fire.yaml")
+    yield (
+        "the office: CPU a person-second, with its fire over without",
+        fire_cost(office),
+        None,
+        1.3,
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        arena = large.arena(100, 3000)
+        case = write_haze(Path(folder), side=100, spacing=0.2, levels=15, frames=330)
+        size = sum(file.stat().st_size for file in Path(folder).iterdir()) / 1e9
+        yield "a generated FDS case, GB", size, 5, None
+        yield (
+            "3,000 people in it: the same ratio",
+            fire_cost(arena.replace(fire={"fds": case})),
+            None,
+            1.3,
+        )
+        yield "GB of memory", gigabytes(), None, 1
+
+
+def fire_cost(scenario):
+    def cost(scenario, seed):
+        started = time.process_time()
+        result = evac.simulate(scenario.replace(floors=scenario.building.floors), seed)  # anew
+        return (time.process_time() - started) / result.table["exit_time"].sum()
+
+    clean = scenario.replace(fire=None)
+    cost(scenario, 0)  # loads the compiled code
+    return np.mean([cost(scenario, seed) / cost(clean, seed) for seed in range(2)])
+
+
 def study():
     one, two = (command("study", OFFICE, "--runs", 100, "--workers", n) for n in (1, 2))
     yield "100 runs of the office on two workers, s", two, None, None
@@ -149,7 +184,7 @@ def phases():
 
 
 BENCHMARKS = {
-    f.__name__: f for f in (tower, stadium, scaling, start, study, imports, frames, phases)
+    f.__name__: f for f in (tower, stadium, scaling, start, fire, study, imports, frames, phases)
 }
 
 

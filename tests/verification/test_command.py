@@ -83,9 +83,9 @@ def test_a_plugin_that_walks_too_slowly_fails(cli):
     assert status == 1 and report["failed"] == 1
 
 
-def test_a_missing_feature_or_missing_data_is_not_a_pass(cli):
-    _, report = verify(cli, "smoke", "single-file")
-    assert (report["passed"], report["not_run"]) == (0, 2)
+def test_missing_data_is_not_a_pass(cli):
+    _, report = verify(cli, "single-file")
+    assert (report["passed"], report["not_run"]) == (0, 1)
 
 
 def test_every_numbered_test_of_rimea_and_imo_has_a_case():
