@@ -8,7 +8,7 @@ from pydantic import PlainValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
 from evac.building import values
-from evac.building.entry import Entry, Many, Name, at, refuse, unknown_name, within
+from evac.building.entry import Entry, Many, Name, at, refuse, repeats, unknown_name, within
 from evac.building.quantities import TIME
 from evac.building.shapes import Region
 from evac.building.structure import Building
@@ -137,6 +137,8 @@ def settle_fire(fire: Fire, building: Building) -> Fire:
     only = [building.floors[0].name] * (len(building.floors) == 1)
     zones = [z if z.floor else z.model_copy(update={"floor": only}) for z in fire.zones]
     refuse(p for k, zone in enumerate(zones) for p in _faults(zone, building, ("zones", k)))
+    claims = fire.cfast.rooms.items() if fire.cfast else ()
+    refuse(repeats(((it, ("cfast", "rooms", k)) for k, some in claims for it in some), "the rooms"))
     for compartment, places in fire.cfast.rooms.items() if fire.cfast else ():
         with at("cfast", "rooms", compartment):
             for place in places:
@@ -151,5 +153,8 @@ def _faults(zone: Zone, building: Building, place: Place) -> Iterator[Problem]:
     for name in zone.floor:
         if name not in floors:
             yield unknown_name("floor", name, floors, (*place, "floor"))
+        elif zone.area and not zone.area.intersects(floors[name].walkable).any():
+            message = f"this area is not on floor '{name}'. Check its coordinates"
+            yield Problem(message, (*place, "area"))
         elif zone.room and zone.room not in (rooms := [room.name for room in floors[name].rooms]):
             yield unknown_name(f"room on floor '{name}'", zone.room, rooms, (*place, "room"))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import PlainValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
@@ -80,6 +81,11 @@ class Lift(Entry):
                 f"room for {room_in(self.car)}. Lower it, or enlarge the car"
             )
             yield Problem(message, ("capacity",))
+
+
+def floor_space(radius: np.ndarray, is_wheeled: np.ndarray) -> np.ndarray:
+    """The m² that each of some people takes in a car or a refuge."""
+    return np.where(is_wheeled, WHEELCHAIR, STANDING * radius**2)
 
 
 def room_in(car: BaseGeometry) -> int:

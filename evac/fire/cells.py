@@ -16,7 +16,7 @@ from evac.building.layout import Layout
 from evac.building.schema import Building
 from evac.building.stair_shares import StairShares
 from evac.building.walkable import left_normal
-from evac.compiled import Flags, Floats, Ints, inner
+from evac.compiled import Flags, Floats, Ints, inner, kernel
 
 LARGEST = 0.2
 """Metres."""
@@ -82,3 +82,11 @@ def cell_at(cells: Cells, surface: int, x: float, y: float) -> int:
     column = min(max(math.floor((x - cells.corner[surface, 0]) / cells.size), 0), columns - 1)
     row = min(max(math.floor((y - cells.corner[surface, 1]) / cells.size), 0), rows - 1)
     return cells.first[surface] + row * columns + column
+
+
+@kernel
+def cells_of(cells: Cells, surface: Ints, position: Floats) -> Ints:
+    cell = np.empty(len(surface), np.int64)
+    for i in range(len(cell)):
+        cell[i] = cell_at(cells, surface[i], position[i, 0], position[i, 1])
+    return cell

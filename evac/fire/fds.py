@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
@@ -94,13 +95,17 @@ class Slices:
         spans = np.tile([np.inf, -np.inf], (len(self.first), 1))  # for which each plane is loaded
         planes = list(self.first.items())
 
+        @lru_cache(maxsize=2 * len(planes))  # the later frame is the next span's earlier one
+        def frame(plane: Plane, number: int) -> Floats:
+            values = plane.slice.plane(number, plane.level).ravel()
+            return self._slices[plane.slice](values.astype(float))
+
         def load(number: int, time: float) -> None:
             (plane, first), times = planes[number], planes[number][0].slice.times
             later = int(times.searchsorted(time, "right"))
             spans[number] = np.r_[-np.inf, times, np.inf][later : later + 2]
             frames = max(later - 1, 0), min(later, len(times) - 1)
-            stored = (plane.slice.plane(k, plane.level).ravel().astype(float) for k in frames)
-            before, after = (self._slices[plane.slice](values) for values in stored)
+            before, after = (frame(plane, k) for k in frames)
             part = np.s_[first : first + len(before)]
             slope[part] = (after - before) / (times[frames[1]] - times[frames[0]] or 1)
             intercept[part] = before - slope[part] * times[frames[0]]

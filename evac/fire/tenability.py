@@ -22,11 +22,11 @@ class Aset(NamedTuple):
 
 
 def limits_of(field: FireField) -> dict[str, float]:
-    """Those given, or else the usual ones for which the fire has the quantities."""
+    """Those given, or else the usual ones of which the fire has the main quantity."""
     if field.fire.limits:
         return {name: limit for name, limit in field.fire.limits if limit is not None}
     known = set(Air._fields) if field.is_by_hand else field.quantities
-    return {k: v for k, v in USUAL_LIMITS.items() if known >= set(NEEDS[k])} or USUAL_LIMITS
+    return {k: v for k, v in USUAL_LIMITS.items() if NEEDS[k][0] in known} or USUAL_LIMITS
 
 
 def severities(air: Air, dose: Floats, limits: dict[str, float]) -> Floats:

@@ -20,7 +20,12 @@ def open_zones(zones: list[Zone], building: Building) -> Source:
         if (given := [zone for zone in zones if getattr(zone, name)])
     }
     times = np.unique(np.concatenate([channel.times for channel in channels.values()]))
-    return Source(dict[str, Channel](channels), times)
+    warnings = [
+        f"a zone's {name} is never over 1 {unit}. If it is a fraction, give it in {unit}"
+        for name, unit in (("o2", "%"), ("co", "ppm"), ("hcn", "ppm"))
+        if any(0 < np.max(it, axis=0)[1] <= 1 for zone in zones if (it := getattr(zone, name)))
+    ]
+    return Source(dict[str, Channel](channels), times, warnings=warnings)
 
 
 class _Zones:

@@ -30,18 +30,20 @@ def fire_verdict(fire: dict[str, Any]) -> list[str]:
     if fire["limit"]:
         cause = (
             f"The limit on {fire['limit']} is reached after {fire['aset']:.0f} s{where}, and the "
-            f"last person leaves there after {fire['rset']:.0f} s."
+            f"last person leaves there{', or falls,' * bool(fire['incapacitated'])} "
+            f"after {fire['rset']:.0f} s."
         )
     else:
         cause = "No limit is reached where people walk, for as long as the fire is known."
     if fire["margin"] is not None:
         least = "" if fire["limit"] else "at least "
-        words = [f"The margin between ASET and RSET is {least}{fire['margin']:+.0f} s.", cause]
+        words = [f"The margin between ASET and RSET is {least}{fire['margin']:+.1f} s.", cause]
     else:
         words = ["No margin between ASET and RSET can be given."]
         words += [f"{gap[0].upper()}{gap[1:]}." for gap in fire["missing"]]
         if fire["margin_at_most"] is not None:
             words.append(f"It cannot be over {fire['margin_at_most']:+.0f} s. {cause}")
+    words[0] = "The fire stops someone from getting out. " * bool(fire["incapacitated"]) + words[0]
     least = ", as far as is known" if fire["missing"] else ""
     met, fell = fire["met_untenable"], fire["incapacitated"]
     return [*words, f"{met} met untenable conditions and {fell} were incapacitated{least}."]

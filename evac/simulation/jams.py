@@ -46,10 +46,12 @@ class JamDetector:
         # Looked for only when it matters: a rest ends when its behaviour says so.
         if time - self._last_progress > JAM_TIME / 2 and self.resting(state, situation).any():
             self._last_progress = time
+        starts = np.fmax(people.set_off, run.log.entered)[state.id]
+        self._last_progress = max(self._last_progress, starts[starts <= time].max(initial=0))
         able = state.direction.any(axis=1) & (people.speeds[state.id, LEVEL] > 0)
         patience = JAM_TIME if able.any() else _ERRAND * bool(run.features)
         is_stuck = time - self._last_progress >= patience
-        will_set_off = (able & (people.set_off[state.id] > time)).any()
+        will_set_off = ((able | run.is_helped[state.id]) & (starts > time)).any()
         is_expected = run.gates.pending or run.arrivals.expected_after(time)
         self.is_stalled = is_stuck and not (will_set_off or is_expected or run.turnstiles.waiting)
 

@@ -122,3 +122,17 @@ def test_help_that_cannot_come_is_refused(people, words):
 @pytest.mark.parametrize("seed", [11, 27, 34, 44, 52])
 def test_buildings_with_everything_end_with_everyone_accounted_for(seed):
     assert not faults_with_everything(seed)
+
+
+@pytest.mark.parametrize("late", [{"premovement": 90}, {"alarm": 60}, {"arrival": 45}])
+def test_a_quiet_spell_before_someone_sets_off_is_no_jam(late):
+    assert evac.simulate(storeys([straight()], assisted(1, 2, **late))).evacuated == 3
+    assert evac.simulate(with_lift([CHAIR | {"uses": "car"} | late])).evacuated == 1
+    assert evac.simulate(with_refuge(storeys([straight()], [CHAIR | late]))).summary["safe_time"]
+
+
+def test_there_is_no_margin_for_someone_in_a_refuge_that_burns_later():
+    zone = {"floor": "1", "temperature": [[100, 20], [120, 300]]}
+    scenario = with_refuge(storeys([straight()], [CHAIR])).replace(fire={"zones": [zone]})
+    fire = evac.simulate(scenario).summary["fire"]
+    assert fire["margin"] is None and "refuge that becomes untenable" in fire["missing"][0]

@@ -6,9 +6,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from evac.building.schema import Scenario
-from evac.compiled import Flags, Floats, Ints, kernel
+from evac.compiled import Floats, Ints
 from evac.fire import effects
-from evac.fire.cells import Cells, cell_at
+from evac.fire.cells import cells_of
 from evac.fire.effects import Air
 from evac.fire.field import FireField, stamp
 from evac.fire.tenability import NEEDS, Aset, find_aset, limits_of, severities
@@ -58,10 +58,11 @@ class FireEffects(Feature):
         is_exposed = (
             ~(state.is_out | run.is_fallen[state.id]) if self._any_fallen else ~state.is_out
         )
-        where = state.surface, state.position, is_exposed
-        cell = _visit(self.field.cells, *where, clock.time + clock.dt, seen.last_visit)
+        cell = cells_of(self.field.cells, state.surface, state.position)
+        is_exposed &= cell >= 0
+        seen.last_visit[cell[is_exposed]] = clock.time + clock.dt
         if clock.steps % self._every == 0:
-            rows = np.flatnonzero(cell >= 0)
+            rows = np.flatnonzero(is_exposed)
             self._breathe(run, rows, self.field.site[cell[rows]])
         if clock.is_review:
             self._wariness.look(run)
@@ -135,27 +136,13 @@ def _unchecked(field: FireField, limits: dict[str, float]) -> list[str]:
     if field.is_by_hand:
         return []
     warnings = [
-        f"the limit on {limit} is not checked, since the fire has no {' or '.join(WORDS[name] for name in absent)}"
+        f"the limit on {limit} is not checked, since the fire has no {' or '.join(absent)}"
         for limit, needs in NEEDS.items()
         if not field.fire.limits and limit not in limits
-        for absent in [[name for name in needs if name not in field.quantities]]
+        for absent in [[WORDS[name] for name in needs if name not in field.quantities]]
     ]
     if "extinction" not in field.quantities:
         warnings.append("the fire has no data on smoke, so nobody is slowed by it or avoids it")
     if "co" in field.quantities and "hcn" not in field.quantities:
         warnings.append("the fire has no data on hydrogen cyanide, so doses leave it out")
     return warnings
-
-
-@kernel
-def _visit(
-    cells: Cells, surface: Ints, position: Floats, is_exposed: Flags, time: float, last: Floats
-) -> Ints:
-    """The cell of each person, or -1. Notes that someone is in it until this time."""
-    cell = np.full(len(surface), -1)
-    for i in range(len(cell)):
-        if is_exposed[i]:
-            cell[i] = cell_at(cells, surface[i], position[i, 0], position[i, 1])
-            if cell[i] >= 0:
-                last[cell[i]] = time
-    return cell

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from evac.compiled import Floats, Ints
+from evac.navigation.costs import SPEEDS
+from evac.navigation.gaits import LEVEL
 from evac.simulation.features.bank import Bank
 from evac.simulation.features.car import Car, round_trip
 
@@ -65,7 +67,10 @@ def _onward(run: "Run", ids: Ints, car: Car, cars: list[tuple[Car, Bank]]) -> Fl
 def choose(run: "Run", rows: Ints, banks: list[Bank], found: Options, present: Ints) -> Ints:
     """The number of the car that each makes for, or -1. `present` is that of their last choice."""
     state, ids, now = run.state, run.state.id[rows], run.clock.time
-    on_foot = run.destinations.shortest(state, rows, run.destinations.home[ids]).distance / _ON_FOOT
+    way = run.destinations.shortest(
+        state, rows, run.destinations.wary(run.destinations.home[ids], ids)
+    )
+    on_foot = way.distance / _ON_FOOT + way.toll / SPEEDS[LEVEL]
     on_foot *= np.where(present < 0, _KEPT, 1 / _KEPT)
     everyone = np.arange(len(rows))
     keeps = (present >= 0) & (found.walk[everyone, present] < np.inf)

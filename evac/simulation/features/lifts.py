@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evac.building.lifts import STANDING, WHEELCHAIR, Lift
+from evac.building.lifts import Lift, floor_space
 from evac.compiled import Floats, Ints
 from evac.simulation.features.bank import Bank
 from evac.simulation.features.car import Car, Doors, Stop
@@ -22,13 +22,14 @@ _LOBBY = 12.0  # and within which they are waiting for it, if they are held up o
 _STAND_BACK = 0.7  # metres from a shut door at which people stop
 _QUEUEING = 1e-6  # m/s of those who have: at 0 they would be walked round, and not queued behind
 _RETHINK = 5  # seconds between weighings of the lift against the stairs
+_STOP = 30.0  # seconds for which a car with riders may stand before that is a jam
 _GLANCE = 0.25  # seconds between looks at who is nearest to a door
 
 
 class Lifts(Feature):
     def __init__(self, run: "Run") -> None:
         people, lifts = run.people, run.scenario.building.lifts
-        space = np.where(people.is_wheeled, WHEELCHAIR, STANDING * people.radius**2)
+        space = floor_space(people.radius, people.is_wheeled)
         self.cars = [_car(run, number, lift, space) for number, lift in enumerate(lifts)]
         uses = [set(group.uses or ()) for group in run.scenario.people]
         allowed = [[bool({lift.name, lift.bank} & names) for lift in lifts] for names in uses]
@@ -63,7 +64,7 @@ class Lifts(Feature):
         self.is_busy = any(
             car.doors is Doors.TRAVELLING
             or (clock.time < car.lift.start + _RETHINK and bool((self._car == car.number).any()))
-            or (car.doors in (Doors.OPENING, Doors.CLOSING) and bool(car.riders))
+            or (bool(car.riders) and clock.time < car.since + _STOP)
             for car in self.cars
         )
 

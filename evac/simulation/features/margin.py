@@ -12,6 +12,7 @@ import numpy as np
 
 from evac.building.surface import spot
 from evac.compiled import Flags, Floats
+from evac.fire.cells import cells_of
 from evac.fire.field import FireField
 from evac.fire.tenability import NEEDS, Aset
 
@@ -64,7 +65,10 @@ def fire_summary(
     seen: Exposure,
     table: dict[str, Any],
 ) -> dict[str, Any]:
-    gaps, least = list(_gaps(run, field, limits, seen)), _least(run, field, aset, limits, seen)
+    gaps, least = (
+        [*_unsafe_refuges(run, field, aset), *_gaps(run, field, limits, seen)],
+        _least(run, field, aset, limits, seen),
+    )
     is_certain = least.get("limit") is not None and least["margin"] < 0
     summary = {"margin": None if gaps else least.get("margin")}
     summary["margin_at_most"] = least["margin"] if gaps and is_certain else None
@@ -110,6 +114,17 @@ def _least(
     return least
 
 
+def _unsafe_refuges(run: "Run", field: FireField, aset: Aset) -> Iterator[str]:
+    state, cells = run.state, field.cells
+    rows = np.flatnonzero(run.is_sheltered[state.id] & ~run.is_fallen[state.id])
+    cell = cells_of(cells, state.surface[rows], state.position[rows])
+    if len(lost := (times := aset.time[field.site[cell]])[times < np.inf]):
+        yield (
+            f"{len(lost)} wait in a refuge that becomes untenable after {lost.min():.0f} s, and "
+            "nothing says when they are rescued"
+        )
+
+
 def _gaps(run: "Run", field: FireField, limits: dict[str, float], seen: Exposure) -> Iterator[str]:
     """Each reason why no margin can be given."""
     for limit in limits if not field.is_by_hand else ():
@@ -138,9 +153,9 @@ def _gaps(run: "Run", field: FireField, limits: dict[str, float], seen: Exposure
             )
     last = float(np.nanmax(seen.last_visit, initial=0))
     if last > field.end + run.clock.dt:
+        when = f"{abs(field.end):.0f} s {'after' if field.end >= 0 else 'before'}"
         yield (
-            f"the fire ends {field.end:.0f} s after the alarm, before the last person is out. "
-            "Compute it for longer"
+            f"the fire ends {when} the alarm, before the last person is out. Compute it for longer"
         )
     if field.start > 1:
         yield f"the fire begins only {field.start:.0f} s after the alarm. Correct `alarm`"

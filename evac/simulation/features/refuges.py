@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
+from evac.building.lifts import floor_space
 from evac.errors import InputError, Problem
 from evac.navigation.goals import Spot
 from evac.results.passages import passage
@@ -38,6 +39,7 @@ class Refuges(Feature):
                 x, y = shapely.maximum_inscribed_circle(largest, 0.02).coords[0]
                 goals.append(Spot(surface, x, y))
         self._goals = tuple(goals)
+        self._space = floor_space(run.people.radius, run.people.is_wheeled)
         self._errand = np.full(len(run.people), -2)  # the map that each was sent on
         self._refuge = np.full(len(run.people), -1)
         self._since = np.full(len(run.people), np.nan)
@@ -66,9 +68,11 @@ class Refuges(Feature):
         self._refuge[:] = -1
         for number, (surface, area) in enumerate(self._areas if len(rows) else ()):
             here = rows[state.surface[rows] == surface]
-            self._refuge[state.id[here[shapely.contains_xy(area, *state.position[here].T)]]] = (
-                number
-            )
+            ids = state.id[here[shapely.contains_xy(area, *state.position[here].T)]]
+            ids = ids[np.argsort(self._since[ids], kind="stable")]
+            # Disks pack more closely than wheelchairs, and can stand over the edge.
+            fit = max((np.cumsum(self._space[ids]) <= area.area).sum(), 1)
+            self._refuge[ids[:fit]] = number
         inside = rows[self._refuge[state.id[rows]] >= 0]
         ids = state.id[inside]
         self._since[ids] = np.fmin(self._since[ids], now)

@@ -46,6 +46,8 @@ class Wariness:
         for _ in range(_SECOND_THOUGHTS):
             for number in np.unique(state.map[rows]).tolist():
                 self._note(run, smoke, rows[state.map[rows] == number], number)
+            if not ways.has_learnt.any():
+                return
             before = state.map.copy()
             ways.redirect(
                 state,
@@ -53,8 +55,6 @@ class Wariness:
                 ways.errand[state.id[changed]],
             )
             ways.has_learnt[:] = False
-            if (state.map == before).all():
-                return
             router.steer(state.walkers, run.clock.dt)
             rows = rows[(state.map[rows] != before[rows]) & (state.leg[rows] >= 0)]
 
