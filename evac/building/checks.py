@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -85,6 +86,11 @@ def _open_ground(layout: Layout, z: float) -> BaseGeometry:
     """The middles of the ways at this height that lead far from the building."""
     level = [s.polygon for s in layout.surfaces if s.kind == "floor" and abs(s.low - z) < 1]
     outlines = [Polygon(part.exterior) for part in shapely.get_parts(level) if part.area]
+    return _ground_round(tuple(outlines))
+
+
+@lru_cache(maxsize=4)
+def _ground_round(outlines: tuple[Polygon, ...]) -> BaseGeometry:
     built = shapely.union_all(shapely.buffer(outlines, _ALLEY / 2, quad_segs=2))
     around = built.envelope.buffer(5).difference(built)
     return max(shapely.get_parts(around), key=lambda part: part.envelope.area)

@@ -6,6 +6,7 @@ parser's events, which lets the limits apply before anything large exists.
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
@@ -31,8 +32,9 @@ class Document(NamedTuple):
     problems: list[Problem]
 
 
+@lru_cache(maxsize=2)
 def parse(text: str) -> Document:
-    """Read one YAML or JSON document."""
+    """Read one YAML or JSON document. The editor asks twice, so the answer is not to be changed."""
     # Text pasted from a web page has no-break spaces. YAML allows tabs between the parts of a
     # line, but the parser does not.
     text = re.sub("[\u00a0\u202f]", " ", text)

@@ -1,7 +1,9 @@
 """Who is in the building, and how they behave."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
@@ -18,10 +20,12 @@ from evac.building.entry import (
     whole_within,
     within,
 )
+from evac.building.placement import Rooms, read_rooms, rooms_on, unknown_rooms
 from evac.building.profiles import Profiles
 from evac.building.quantities import TIME, Duration, Quantity, Radius, Speed, quantity
+from evac.building.schedule import read_schedule
 from evac.building.shapes import Points, Region
-from evac.building.structure import Building
+from evac.building.structure import Building, Floor
 from evac.errors import InputError, Problem
 
 
@@ -123,7 +127,7 @@ class Group(Entry):
     density: Annotated[float, within(0, 30, "persons/m²")] | None = None
     positions: Points | None = None
     area: Region | None = None
-    room: Name | None = None
+    room: Annotated[Rooms, PlainValidator(read_rooms)] | None = None
     profile: Profiles = {"adult": 1.0}
     speed: Speed | None = None
     speed_up: Speed | None = None
@@ -139,6 +143,21 @@ class Group(Entry):
     party: Annotated[int, whole_within(1, 200, "persons")] | None = None
     helped_by: Help | None = None
 
+    @classmethod
+    def _keys(cls) -> list[str]:
+        return [*cls.model_fields, "schedule"]
+
+    @classmethod
+    def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        if (file := keys.pop("schedule", None)) is None:
+            return keys
+        with at("schedule"):
+            if "room" in keys:
+                raise InputError("'room' and 'schedule' cannot both be given. Keep one")
+            return keys | {
+                "room": read_schedule(file if isinstance(file, Path) else Path(values.name(file)))
+            }
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         refuse(self._contradictions())
@@ -146,10 +165,20 @@ class Group(Entry):
 
     @property
     def size(self) -> int | None:
-        """The number of people on each floor, unless it follows from a density."""
+        """The number of people on each floor or in each room, if that is one number."""
         if isinstance(self.arrival, list):
             return len(self.arrival)
         return self.count if self.positions is None else len(self.positions)
+
+    def places_on(self, floor: Floor) -> list[tuple[str | None, int | None]]:
+        """Each room that they start in, or None, with its count unless a density gives that."""
+        if self.room is None:
+            return [(None, self.size)]
+        counts = self.room if isinstance(self.room, dict) else {}
+        return [
+            (name, counts.get(given, self.size))
+            for name, given in rooms_on(floor, self.room).items()
+        ]
 
     def particulars(self) -> list[str]:
         """In words, how they differ from people who hear the alarm and take any way alone."""
@@ -173,7 +202,10 @@ class Group(Entry):
 
     def _contradictions(self) -> Iterator[Problem]:
         amounts = self._given("count", "density", "positions")
-        if isinstance(self.arrival, list):
+        if isinstance(self.room, dict):
+            if amounts or isinstance(self.arrival, list):
+                yield Problem("each room has its own count. Leave the group's size out", ("room",))
+        elif isinstance(self.arrival, list):
             n, places = len(self.arrival), len(self.positions or [None])
             if self.density is not None or self.count not in (None, n) or places not in (1, n):
                 message = f"there are {n} times of arrival, but the group has another size"
@@ -200,10 +232,23 @@ def given_radius(group: Group) -> Quantity | None:
 
 def settle(group: Group, building: Building) -> Group:
     """The group with its floors filled in, if all that it names is in the building."""
+    if not group.floor and isinstance(group.room, dict):
+        floors = [floor.name for floor in building.floors if rooms_on(floor, group.room)]
+        refuse(_on_several_floors(group.room, building))
+        group = group.model_copy(update={"floor": floors or [building.floors[0].name]})
     if not group.floor and len(building.floors) == 1:
         group = group.model_copy(update={"floor": [building.floors[0].name]})
     refuse(_unknown_names(group, building))
     return group
+
+
+def _on_several_floors(rooms: dict[str, int], building: Building) -> Iterator[Problem]:
+    meant = Counter(
+        given for floor in building.floors for given in set(rooms_on(floor, rooms).values())
+    )
+    for name in [name for name, floors in meant.items() if floors > 1][:1]:
+        message = f"several floors have a room '{name}'. Give its floor, or the group's `floor`"
+        yield Problem(message, ("room",))
 
 
 def _unknown_names(group: Group, building: Building) -> Iterator[Problem]:
@@ -213,8 +258,10 @@ def _unknown_names(group: Group, building: Building) -> Iterator[Problem]:
     for index, name in enumerate(group.floor):
         if name not in floors:
             yield unknown_name("floor", name, floors, ("floor", index))
-        elif group.room and group.room not in (rooms := [r.name for r in floors[name].rooms]):
-            yield unknown_name(f"room on floor '{name}'", group.room, rooms, ("room",))
+    if group.room is not None:
+        yield from unknown_rooms(
+            [floors[name] for name in group.floor if name in floors], group.room
+        )
     exits = [exit.name for floor in building.floors for exit in floor.exits]
     for index, name in enumerate(group.exits or []):
         if name not in exits:

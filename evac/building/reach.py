@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from functools import lru_cache
 from itertools import pairwise
 
 import networkx as nx
@@ -96,6 +97,7 @@ def _room_for_centres(layout: Layout, radius: float) -> list[list[BaseGeometry]]
     return [parts[key] for key in keys]
 
 
+@lru_cache(maxsize=64)  # an edit leaves most surfaces as they were
 def _clear_parts(radius: float, area: BaseGeometry, *openings: BaseGeometry) -> list[BaseGeometry]:
     if area.is_empty:
         return []

@@ -21,14 +21,18 @@ def as_written(keys: dict[str, Any], source: Source) -> Scenario:
     return Scenario(**keys).with_source(source)
 
 
-def load(path: str | PathLike[str], build: Build = as_written) -> Scenario:
-    """Read a building file, in YAML or JSON. An InputError lists its problems, line by line."""
+def load(path: str | PathLike[str], build: Build = as_written, text: str | None = None) -> Scenario:
+    """Read a building file, in YAML or JSON. An InputError lists its problems, line by line.
+
+    `text` stands in for what is in the file.
+    """
     path = Path(path)
     source = Source(str(path))
     problems: list[Problem] = []
     try:
-        text, notice = read_text(path)
-        data, lines, problems = parse(text)
+        text, notice = read_text(path) if text is None else (text, None)
+        data, lines, found = parse(text)
+        problems += found
         source = Source(str(path), lines, [Problem(notice, file=str(path))] if notice else [])
         scenario = build(_keys(data, path), source)
         if not problems:
@@ -53,18 +57,20 @@ def _keys(data: Any, path: Path) -> dict[str, Any]:
         with at("format"):
             check_format(keys["format"])
     default = {} if "name" in keys or not path.stem.strip() else {"name": path.stem}
+    # Only the editor looks at the drawing that a building was traced from.
+    data = {key: value for key, value in data.items() if plain_key(key) != "tracing"}
     return default | _with_paths_from(path.parent, data)
 
 
 def _with_paths_from(folder: Path, value: Any) -> Any:
-    """The data with each path, under `file` or `fds`, taken from the building file's folder."""
+    """The data with each path that it holds taken from the building file's folder."""
     if isinstance(value, list):
         return [_with_paths_from(folder, item) for item in value]
     if not isinstance(value, dict):
         return value
     changed = dict(value)
     for key, item in value.items():
-        if plain_key(key) in ("file", "fds") and isinstance(item, str):
+        if plain_key(key) in ("file", "fds", "schedule") and isinstance(item, str):
             changed[key] = path_from(folder, item)
         elif plain_key(key) not in ("behaviour", "route"):  # their parameters are their own
             changed[key] = _with_paths_from(folder, item)

@@ -14,9 +14,20 @@ from pydantic import (
 )
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.entry import Entry, Many, Name, refuse, repeats, unknown_name, with_names, within
+from evac.building.entry import (
+    Entry,
+    Many,
+    Name,
+    at,
+    refuse,
+    repeats,
+    unknown_name,
+    with_names,
+    within,
+)
 from evac.building.lifts import Escalator, Lift
 from evac.building.shapes import Line, Region, Segment, Shape
+from evac.building.shorthands import keys_of, with_flights, with_lines
 from evac.building.values import is_list, listed, suggest
 from evac.errors import InputError, Place, Problem
 
@@ -89,6 +100,10 @@ class Floor(Entry):
     exits: Many[Annotated[Exit, BeforeValidator(_bare_line)]] = []
     rooms: Many[Room] = []
     refuges: Many[Refuge] = []
+
+    @classmethod
+    def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:
+        return with_lines(keys, keys)
 
     @field_validator("exits", mode="before")
     @classmethod
@@ -274,6 +289,34 @@ class Building(Entry):
     floors: Many[Floor]
     stairs: Many[Annotated[Stair, AfterValidator(_check_stair)]] = []
     lifts: Many[Annotated[Lift, AfterValidator(_check_lift)]] = []
+
+    @field_validator("floors", mode="before")
+    @classmethod
+    def _doors_in_copied_walls(cls, given: Any) -> list[Any]:
+        floors = listed(given)
+        named = {str(keys_of(floor).get("name")): keys_of(floor) for floor in floors}
+        for index, own in enumerate(map(keys_of, floors)):
+            plan, like = own, own.get("like")
+            unvisited = dict(named) if like is not None else {}
+            while original := unvisited.pop(str(like), None):
+                plan, like = original | plan, original.get("like")
+            if plan is not own:
+                with at(index):
+                    new = with_lines(own, plan)
+                    floors[index] = new if any(new[k] is not own[k] for k in own) else floors[index]
+        return floors
+
+    @field_validator("stairs", mode="before")
+    @classmethod
+    def _flights_of_each_kind(cls, given: Any, info: ValidationInfo) -> list[Any]:
+        stairs = listed(given)
+        if "floors" not in info.data:  # they have problems of their own
+            return [stair for stair in stairs if "kind" not in keys_of(stair)]
+        elevations = {floor.name: floor.elevation for floor in info.data["floors"]}
+        for index, stair in enumerate(stairs):
+            with at(index):
+                stairs[index] = with_flights(stair, elevations)
+        return stairs
 
     @field_validator("floors")
     @classmethod

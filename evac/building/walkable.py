@@ -1,6 +1,7 @@
 """The walkable area of a floor: its shapes, less obstacles and walls, with doors cut through."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -18,11 +19,21 @@ _PARALLEL = np.cos(np.radians(30))
 
 def walkable_area(floor: Floor) -> BaseGeometry:
     """Where a body may be on this floor, before stairs take their part."""
-    area = close_gaps(united(floor.walkable))
     openings = [door.line for door in floor.doors] + [exit.line for exit in floor.exits]
     tree = shapely.STRtree(openings)
     walls = [_wall_body(wall, tree) for wall in floor.walls]
-    return subtract(area, [*floor.obstacles, *walls])
+    return _less(joined(tuple(floor.walkable)), (*floor.obstacles, *walls))
+
+
+# In the editor, a change leaves most of these as they were.
+@lru_cache(maxsize=16)
+def joined(shapes: tuple[BaseGeometry, ...]) -> BaseGeometry:
+    return close_gaps(united(shapes))
+
+
+@lru_cache(maxsize=16)
+def _less(area: BaseGeometry, solids: tuple[BaseGeometry, ...]) -> BaseGeometry:
+    return subtract(area, solids)
 
 
 def plan_key(floor: Floor) -> tuple[object, ...]:
@@ -98,7 +109,8 @@ def _intervals(
     segment: NDArray[np.float64], along: NDArray[np.float64], area: BaseGeometry, offset: float
 ) -> Iterator[tuple[float, float]]:
     probe = LineString(segment + offset * left_normal(segment))
-    parts = shapely.get_parts(probe.intersection(area))
+    shapely.prepare(area)
+    parts = [probe] if area.covers(probe) else list(shapely.get_parts(probe.intersection(area)))
     lines = shapely.MultiLineString([part for part in parts if part.length > 0])
     for part in shapely.get_parts(shapely.line_merge(lines)):
         distances = (shapely.get_coordinates(part) - segment[0]) @ along

@@ -32,7 +32,7 @@ _ONE_A_LINE = {
 
 def as_data(scenario: Scenario) -> dict[str, Any]:
     """The scenario as the lists and dicts of a building file. Numbers lose nothing."""
-    data = _plain(scenario)
+    data = plain(scenario)
     building = data.pop("building")
     for floor, written in zip(scenario.building.floors, building["floors"], strict=True):
         if floor.like is not None:
@@ -40,7 +40,7 @@ def as_data(scenario: Scenario) -> dict[str, Any]:
             for key in COPIED:
                 written.pop(key, None)
                 if getattr(floor, key) != getattr(original, key):
-                    written[key] = _plain(getattr(floor, key))
+                    written[key] = plain(getattr(floor, key))
     return {"format": FORMAT, "name": data.pop("name", scenario.name)} | building | data
 
 
@@ -53,18 +53,19 @@ def dump(scenario: Scenario) -> str:
     return text.getvalue()
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """Any part of a scenario, as the lists and dicts of a building file."""
     match value:
         case Entry():
             given = [key for key in type(value).model_fields if key in value.model_fields_set]
             items = ((key, getattr(value, key)) for key in given)
-            return {key: _plain(item) for key, item in items if item is not None}
+            return {key: plain(item) for key, item in items if item is not None}
         case dict():
-            return {key: _plain(item) for key, item in value.items()}
+            return {key: plain(item) for key, item in value.items()}
         case list() | tuple():
-            return [_plain(item) for item in value]
+            return [plain(item) for item in value]
         case LineString():
-            return _plain(list(value.coords))
+            return plain(list(value.coords))
         case BaseGeometry():
             return _shape(value)
         case Quantity():
@@ -83,19 +84,19 @@ def _shape(area: BaseGeometry) -> dict[str, Any]:
     if not isinstance(area, Polygon) or area.interiors:
         return {"wkt": area.wkt}
     if len(area.exterior.coords) == 5 and area.equals(area.envelope):
-        return {"box": _plain(area.bounds)}
-    return {"polygon": _plain(area.exterior.coords[:-1])}
+        return {"box": plain(area.bounds)}
+    return {"polygon": plain(area.exterior.coords[:-1])}
 
 
 def _quantity(quantity: Quantity) -> Any:
     if quantity.kind == "fixed":
-        return _plain(quantity.low)
+        return plain(quantity.low)
     if quantity.kind == "uniform":
-        return {"uniform": _plain([quantity.low, quantity.high])}
-    parameters = dict(zip(PARAMETERS[quantity.kind], _plain(quantity.parameters), strict=True))
+        return {"uniform": plain([quantity.low, quantity.high])}
+    parameters = dict(zip(PARAMETERS[quantity.kind], plain(quantity.parameters), strict=True))
     bounds = {"min": quantity.low, "max": quantity.high}
     return {quantity.kind: parameters} | {
-        key: _plain(bound) for key, bound in bounds.items() if math.isfinite(bound)
+        key: plain(bound) for key, bound in bounds.items() if math.isfinite(bound)
     }
 
 

@@ -93,7 +93,12 @@ def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
         stairs.append(
             {"name": stair.name, "floors": list(served), "flights": len(flights), "width": width}
         )
-    counted = sum(len(g.floor) * (g.size or 0) for g in scenario.people)
+    counted = sum(
+        count or 0
+        for g in scenario.people
+        for name in g.floor
+        for _, count in g.places_on(scenario.building.floor(name))
+    )
     return {"name": scenario.name, "floors": floors, "stairs": stairs, "people": counted}
 
 

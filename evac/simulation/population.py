@@ -1,6 +1,7 @@
 """Draws the people of a run: who they are, and where they start."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -62,28 +63,24 @@ def populate(
     parts, scatters = [], []
     filled = defaultdict(list)
     total = 0
-    for index, group in enumerate(scenario.people):
-        for floor in group.floor:
-            surface = model.layout.floor_index(floor)
-            streams = np.random.default_rng([seed, index, surface]).spawn(9)
-            region = None
-            if group.positions is None:
-                region = region_of(scenario, model, index, surface, warnings)
-                count = group.size or round((group.density or 0) * region.area)
-            else:
-                count = group.size or 0
-            if total + count > MAX_PEOPLE:
-                message = f"this makes over {MAX_PEOPLE:,} people, which is the limit"
-                raise InputError(Problem(message, ("people", index)))
-            part = _draw(group, index, surface, count, streams)
-            if region is None:
-                _stand(part, model, group, index)
-            elif count:
-                regions = _centres_and_floor(region, model, part, index, warnings)
-                scatters.append(Scatter(total + np.arange(count), *regions, streams[7]))
-                filled[surface].append(region)
-            parts.append(part)
-            total += count
+    for index, surface, room, size, stream in _places(scenario):
+        group, region = scenario.people[index], None
+        streams = np.random.default_rng([seed, *stream]).spawn(9)
+        if group.positions is None and size != 0:
+            region = region_of(scenario, model, index, surface, room, warnings)
+        count = size or (round((group.density or 0) * region.area) if region else 0)
+        if total + count > MAX_PEOPLE:
+            message = f"this makes over {MAX_PEOPLE:,} people, which is the limit"
+            raise InputError(Problem(message, ("people", index)))
+        part = _draw(group, index, surface, count, streams)
+        if group.positions is not None:
+            _stand(part, model, group, index)
+        elif region and count:
+            regions = _centres_and_floor(region, model, part, index, warnings)
+            scatters.append(Scatter(total + np.arange(count), *regions, streams[7]))
+            filled[surface].append(region)
+        parts.append(part)
+        total += count
     if not total:
         raise InputError(Problem("there is nobody to evacuate. Add a group", ("people",)))
 
@@ -94,6 +91,15 @@ def populate(
     area = sum(united(regions).area for regions in filled.values())
     whole = sum(surface.polygon.area for surface in model.surfaces if surface.kind == "floor")
     return people, scatters, round(area / whole, 3) if filled else None
+
+
+def _places(scenario: Scenario) -> Iterator[tuple[int, int, str | None, int | None, list[int]]]:
+    """The indices of a group and a floor, a room, its count, and the key of their random stream."""
+    surfaces = {floor.name: index for index, floor in enumerate(scenario.building.floors)}
+    for index, group in enumerate(scenario.people):
+        for surface in map(surfaces.__getitem__, group.floor):
+            for number, place in enumerate(group.places_on(scenario.building.floors[surface])):
+                yield index, surface, *place, [index, surface, *[number] * (number > 0)]
 
 
 def _draw(group: Group, index: int, surface: int, count: int, streams: list[Any]) -> Population:

@@ -22,11 +22,16 @@ def size_of(model: Model, smallest: float, largest: float, cell: float | None) -
 
 
 def region_of(
-    scenario: Scenario, model: Model, index: int, surface: int, warnings: list[Problem]
+    scenario: Scenario,
+    model: Model,
+    index: int,
+    surface: int,
+    room: str | None,
+    warnings: list[Problem],
 ) -> BaseGeometry:
-    """The walkable area of a group on one floor, less what is sealed off."""
+    """The walkable area of a group on one floor or in one room, less what is sealed off."""
     group, floor = scenario.people[index], scenario.building.floors[surface]
-    area = next((room.area for room in floor.rooms if room.name == group.room), group.area)
+    area = next((it.area for it in floor.rooms if it.name == room), group.area)
     walkable = model.surfaces[surface].polygon
     region = walkable if area is None else walkable.intersection(area)
     if region.area == 0:
