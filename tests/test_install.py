@@ -49,3 +49,8 @@ def test_the_main_job_works_from_a_wheel_in_an_ascii_locale(site, tmp_path):
     assert "西 Tür" in (tmp_path / "result/report.html").read_text("utf-8")
     assert json.loads(run("verify", "--case", "corridor", "--json"))["passed"] == 1
     assert not list(site.rglob("*.nbi")), "compiled code must be cached outside the install"
+
+
+def test_the_wheel_holds_every_file_of_the_editor_and_the_reports(site):
+    for folder in ("evac/editor/static", "evac/views/report/templates"):
+        assert all((site / folder / file.name).is_file() for file in (ROOT / folder).iterdir())

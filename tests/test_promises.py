@@ -16,7 +16,7 @@ from tests.scenes import EXAMPLES
 FIXTURES = Path(__file__).parent / "fixtures"
 FORMAT_1 = FIXTURES / "format-1"
 INTERNAL = {"floor", "resolve", "length", "size", "locate", "notices", "with_source", "spans"}
-INTERNAL |= {"source", "lifts_in_use", "particulars"}
+INTERNAL |= {"source", "lifts_in_use", "particulars", "places_on"}
 
 
 def parameters(name, function):

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import evac
+from evac.cli.edit import edit
 from evac.cli.examples import examples
 from evac.cli.export import export
 from evac.cli.options import (
@@ -153,7 +154,7 @@ def import_(
     import_command(plans, out, options, people, density, force)
 
 
-for command in (view, render, study, verify, export, examples):
+for command in (edit, view, render, study, verify, export, examples):
     app.command()(command)
 app.add_typer(plugins_app, name="plugins")
 

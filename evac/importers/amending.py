@@ -15,6 +15,7 @@ from evac.building import shapes, values
 from evac.building.doubt import Doubt
 from evac.building.entry import at, read_keys, refuse, repeats, unknown_name
 from evac.building.schema import Floor, Source
+from evac.building.shorthands import with_lines
 from evac.building.walkable import ends, left_normal, strip
 from evac.errors import InputError, Place, Problem
 from evac.importers.draft import Draft
@@ -97,7 +98,7 @@ class Amended:
             with suppress(InputError):  # the floor's own check says what is wrong, and where
                 self._refit_stairs()
         for index, entry in enumerate([] if stairs is None else values.listed(stairs)):
-            is_whole = _get(entry, "flights") or _get(entry, "storeys")
+            is_whole = _get(entry, "kind") or _get(entry, "flights") or _get(entry, "storeys")
             entry = entry if is_whole else _merged(self.stairs, entry)
             self._put(self.stairs, entry, ("stairs",), ("stairs", index))
         for index, entry in enumerate([] if lifts is None else values.listed(lifts)):
@@ -153,6 +154,9 @@ class Amended:
             return
         place = ("floors", names.index(name))
         floor = self.floors[names.index(name)]
+        with at(*written):
+            drawn = {key: floor.get(key, []) + values.listed(keys.get(key, [])) for key in _SHAPES}
+            keys = with_lines(keys, drawn)
         for key, value in keys.items():
             if key not in (*_SHAPES, *_NAMED):
                 floor[key] = value

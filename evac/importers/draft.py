@@ -20,6 +20,8 @@ class Draft:
     linework: dict[str, BaseGeometry] = field(default_factory=dict)  # the source, by floor
     doubts: list[Doubt] = field(default_factory=list)  # those that only the source shows
     lifts: list[dict[str, Any]] = field(default_factory=list)
+    metres: float | None = None  # in one unit of a drawing
+    layers: dict[str, str] = field(default_factory=dict)  # of a drawing, with their roles
 
     @property
     def parts(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Loads a scenario from a building file, from a plan, or from a building file that names plans."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -15,6 +16,8 @@ from evac.importers.draft import Draft
 from evac.importers.filling import spread
 from evac.importers.plan_options import Options
 from evac.importers.plans import is_plan, read_plans
+
+ReadPlans = Callable[..., Draft]
 
 
 def load(
@@ -32,7 +35,7 @@ def load(
         draft = read_plans([path])
         scenario = _scenario(Amended(draft), {"name": draft.name}, Source(str(path)))
     else:
-        scenario = reader.load(path, partial(_build, path.parent))
+        scenario = reader.load(path, partial(_build, path.parent, read_plans))
     if people is None and density is None:
         return scenario
     groups, notices = spread(scenario.building, people, density)
@@ -47,14 +50,19 @@ def load(
     return scenario.replace(people=groups).with_source(source)
 
 
-def _build(folder: Path, keys: dict[str, Any], source: Source) -> Scenario:
+def load_text(text: str, path: Path, read: ReadPlans) -> Scenario:
+    """As if this text were in the building file, with another way to read its plans."""
+    return reader.load(path, partial(_build, path.parent, read), text)
+
+
+def _build(folder: Path, read: ReadPlans, keys: dict[str, Any], source: Source) -> Scenario:
     spelt = {values.plain_key(key): key for key in keys}
     if "plan" not in spelt:
         if "floors" not in spelt and (near := values.likely("plan", map(str, keys))):
             raise InputError(Problem(f"unknown key '{near}'. Did you mean 'plan'?", (near,)))
         return reader.as_written(keys, source)
     with at("plan"):
-        draft, unwanted, accepted = _read_plan(folder, keys.pop(spelt["plan"]))
+        draft, unwanted, accepted = _read_plan(folder, read, keys.pop(spelt["plan"]))
     building = Amended(draft)
     with at("plan", "remove"):
         building.remove(unwanted)
@@ -62,7 +70,7 @@ def _build(folder: Path, keys: dict[str, Any], source: Source) -> Scenario:
     return _scenario(building, keys, replace(source, accepted=accepted))
 
 
-def _read_plan(folder: Path, given: Any) -> tuple[Draft, list[Any], list[str]]:
+def _read_plan(folder: Path, read: ReadPlans, given: Any) -> tuple[Draft, list[Any], list[str]]:
     """What the plans under `plan:` show, what is to be removed, and the accepted doubts."""
     given = given if isinstance(given, dict) else {"file": given}
     keys, problems = read_keys(given, ["file", *Options.model_fields, "remove", "accept"])
@@ -75,7 +83,7 @@ def _read_plan(folder: Path, given: Any) -> tuple[Draft, list[Any], list[str]]:
     unwanted = values.listed(keys.pop("remove", []))
     with at("accept"):
         accepted = [values.name(name) for name in values.listed(keys.pop("accept", []))]
-    return read_plans(files, **keys), unwanted, accepted
+    return read(files, **keys), unwanted, accepted
 
 
 def _scenario(building: Amended, keys: dict[str, Any], written: Source) -> Scenario:

@@ -87,6 +87,7 @@ class Options(Entry):
     layers: Layers = Layers()
     outdoors: Points = []  # metres, in the yards and courts of the ground floor
     floors: Many[FloorOptions] = []
+    shift: dict[Name, Annotated[tuple[float, ...], _numbers("[x, y]", 2)]] = {}  # metres, by floor
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -7,6 +7,7 @@ Each benchmark has a process of its own, so that its memory is its own. Run noth
 
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -22,6 +23,11 @@ from tests.fire.fds_case import write_haze
 from tests.scenes import EXAMPLES, ROOT
 
 OFFICE = EXAMPLES / "office.yaml"
+AFTER_THE_NEXT_PICTURE = """async () => {
+    const frame = () => new Promise(requestAnimationFrame);
+    while (document.body.ariaBusy === "true") await frame();
+    await frame();
+}"""
 
 
 def gigabytes():
@@ -141,6 +147,38 @@ def imports():
         yield f"{plan.name}, s", seconds, None, 30
 
 
+def editor():
+    from tests.editor.browser import editor
+
+    plan = max(ROOT.parent.glob("shared/plans/*.dxf"), key=lambda file: file.stat().st_size)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        editor(shutil.copy(plan, folder), folder=folder) as hand,
+    ):
+        page, seconds = hand.page, []
+        page.evaluate("""() => {
+            globalThis.frames_ = [];
+            const note = (time) => (frames_.push(time), requestAnimationFrame(note));
+            requestAnimationFrame(note);
+        }""")
+        page.mouse.move(600, 400)
+        page.mouse.down()
+        page.mouse.move(700, 450, steps=120)
+        gaps = np.diff(page.evaluate("frames_"))
+        page.mouse.up()
+        yield f"{plan.name}: 95 % of frames in a pan, ms", np.quantile(gaps, 0.95), None, 34
+        hand.key("o")
+        for x in (560, 600, 640):
+            page.mouse.move(x, 400)
+            page.mouse.down()
+            page.mouse.move(x + 15, 415, steps=2)
+            started = time.perf_counter()
+            page.mouse.up()
+            page.evaluate(AFTER_THE_NEXT_PICTURE)
+            seconds.append(time.perf_counter() - started)
+        yield "an edit, until its effect shows, s", max(seconds), None, 1
+
+
 def frames():
     from evac.views.scene.display import Display
     from evac.views.scene.graphics import require_graphics
@@ -184,7 +222,8 @@ def phases():
 
 
 BENCHMARKS = {
-    f.__name__: f for f in (tower, stadium, scaling, start, fire, study, imports, frames, phases)
+    f.__name__: f
+    for f in (tower, stadium, scaling, start, fire, study, imports, editor, frames, phases)
 }
 
 

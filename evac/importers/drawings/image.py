@@ -34,7 +34,7 @@ def read_image(file: Path, scale: float | None, width: float | None) -> Sheet:
     """In metres from the lower left corner. `scale` is of a pixel, and `width` of the whole."""
     if scale is None and width is None:
         raise InputError("a picture has no size. Give its `width` in metres, or a pixel's `scale`")
-    grey = _grey(file)
+    grey = grey_picture(file)
     return trace(grey, scale or float(width or 0) / grey.width, file.name)
 
 
@@ -58,7 +58,7 @@ def trace(grey: Image.Image, pixel: float, name: str) -> Sheet:
     return Sheet(marks, notes=notes, is_traced=True)
 
 
-def _grey(file: Path) -> Image.Image:
+def grey_picture(file: Path) -> Image.Image:
     too_large = InputError(f"it is over the limit of {MAX_PIXELS:,} pixels. Reduce it")
     # A colour profile may be larger than Pillow's own limit for a chunk.
     PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, _LARGEST_PROFILE)

@@ -5,6 +5,7 @@ A page has no layers, so each pen and each colour of fill stands for one.
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from ctypes import c_float, c_int, c_uint
 from itertools import islice
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 import pypdfium2
 import shapely
-from PIL import ImageOps
+from PIL import Image, ImageOps
 from pypdfium2 import raw
 from shapely import LineString
 from shapely.geometry.base import BaseGeometry
@@ -40,14 +41,27 @@ _INCH, _FOOT = r"""\s*(?:"|”|″|''|in\w*)""", r"\s*(?:'|\u2019|\u2032|f[eo]*t
 
 def read_pdf(file: Path, number: int | None, options: Options) -> Sheet:
     """In points from the lower left corner of the page as it is shown; a scan is in metres."""
-    if file.stat().st_size > MAX_BYTES:
-        raise InputError(f"it is over the limit of {MAX_BYTES // 10**6} MB. Save the page alone")
     if options.unit or (options.scale and not isinstance(options.scale, Ratio)):
         raise InputError("a PDF is on paper. Give its `scale` like 1:100, or the page's `width`")
+    with _opened(file, number) as page:
+        return _read_page(page, file.name, options)
+
+
+def page_picture(file: Path, number: int | None, pixels: int) -> tuple[Image.Image, float, float]:
+    """A page with so many pixels on its longer side, and its width and height in points."""
+    with _opened(file, number) as page:
+        image = page.render(scale=pixels / max(page.get_size()), grayscale=True).to_pil()
+        return image.convert("L"), *page.get_size()
+
+
+@contextmanager
+def _opened(file: Path, number: int | None) -> Iterator[Any]:
+    if file.stat().st_size > MAX_BYTES:
+        raise InputError(f"it is over the limit of {MAX_BYTES // 10**6} MB. Save the page alone")
     try:
         document = pypdfium2.PdfDocument(file.read_bytes())
         try:
-            return _read_page(_page(document, number), file.name, options)
+            yield _page(document, number)
         finally:
             document.close()
     except pypdfium2.PdfiumError as error:

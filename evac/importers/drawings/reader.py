@@ -1,5 +1,6 @@
 """From drawings to a draft of a building."""
 
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,7 +59,7 @@ def _storeys(files: list[Path], options: Options, draft: Draft) -> list[Storey]:
         _Page(floor.file or default, floor.page or options.page)
         for floor, default in zip(options.floors, defaults, strict=True)
     ] or [_Page(file, options.page) for file in files]
-    sheets = {page: _read(page, options) for page in dict.fromkeys(pages)}
+    sheets = {page: read_sheet(*page, options) for page in dict.fromkeys(pages)}
     check_layers(options.layers, {mark.layer for sheet in sheets.values() for mark in sheet.marks})
     scaled = {page: _in_metres(page.file, sheet, options, draft) for page, sheet in sheets.items()}
 
@@ -70,6 +71,11 @@ def _storeys(files: list[Path], options: Options, draft: Draft) -> list[Storey]:
         name = page.file.stem if len(files) > 1 else "ground"
         storeys += split(plans_only(marks, draft.warnings), name, draft.notes)
     stack(storeys, options.storey_height, draft.notes)
+    by_name = {storey.name: storey for storey in storeys}
+    for name, shift in options.shift.items():
+        if name not in by_name:
+            raise InputError(unknown_name("floor", name, by_name, ("shift", name)))
+        by_name[name].marks = moved(by_name[name].marks, 1, np.array(shift))
     return storeys
 
 
@@ -94,13 +100,13 @@ def _add_floors(draft: Draft, storeys: list[Storey], outdoors: shapely.MultiPoin
         draft.linework[plan.name] = plan.linework
 
 
-def _read(page: _Page, options: Options) -> Sheet:
-    file, kind = page.file, page.file.suffix.lower()
+def read_sheet(file: Path, page: int | None, options: Options) -> Sheet:
+    kind = file.suffix.lower()
     with in_file(file):
         if kind == ".pdf":
             from evac.importers.drawings.pdf import read_pdf
 
-            return read_pdf(file, page.number, options)
+            return read_pdf(file, page, options)
         if isinstance(options.scale, Ratio):
             raise InputError(
                 "only a PDF has a size on paper, and so a scale such as 1:100. Give a `unit`, a "
@@ -126,6 +132,7 @@ def _in_metres(file: Path, sheet: Sheet, options: Options, draft: Draft) -> _Sca
     draft.notes += sheet.notes
     draft.warnings += sheet.warnings
     if sheet.is_traced:
+        draft.metres = options.scale
         return sheet.marks, 1.0
     strokes = Strokes(joined(with_roles(sheet, options.layers)))
     swings = arc_swings(strokes)
@@ -140,6 +147,11 @@ def _in_metres(file: Path, sheet: Sheet, options: Options, draft: Draft) -> _Sca
     marks = [mark for mark in marks if mark.geometry.envelope.length < _LONGEST]
     marks = with_drawn_doors(without_clutter(with_walls(with_treads(marks))))
     draft.notes += describe_layers(marks)
+    roles = Counter((mark.layer, mark.role) for mark in marks if mark.kind != "text" and mark.layer)
+    draft.layers = dict(
+        sorted((draft.layers | {k: role for (k, role), _ in roles.most_common()[::-1]}).items())
+    )
+    draft.metres = metres
     return marks, metres
 
 

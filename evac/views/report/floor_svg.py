@@ -109,7 +109,7 @@ def draw_plans(run: StoredRun, sheet: PlanFrame) -> Iterator[Plan]:
             wells=sheet.area(shapely.union_all([s.polygon for s in stairs])),
             floor=sheet.area(area),
             stairs=[StairPart(str(s.stair), s.floor, sheet.area(part)) for s, part in parts],
-            steps=sheet.lines(step for surface, part in parts for step in _steps(surface, part)),
+            steps=sheet.lines(step for surface, part in parts for step in steps_of(surface, part)),
             doors=sheet.lines(t.ends for t in openings if t.kind in ("door", "lift")),
             cars="".join(sheet.area(car.polygon) for car in cars),
             refuges="".join(sheet.area(it.area.intersection(area)) for it in floor.refuges),
@@ -119,7 +119,7 @@ def draw_plans(run: StoredRun, sheet: PlanFrame) -> Iterator[Plan]:
         )
 
 
-def _steps(surface: Surface, part: BaseGeometry) -> Iterator[Floats]:
+def steps_of(surface: Surface, part: BaseGeometry) -> Iterator[Floats]:
     if surface.bottom is None or surface.top is None:
         return
     shares = np.linspace(0, 1, max(1, round((surface.high - surface.low) / _RISER)) + 1)
