@@ -58,7 +58,7 @@ def field_to_exit(leg: Leg, zone: Patch, size: Size, known: dict[bytes, Marched]
     distance[~spread(leg.nodes.values)] = _FAR
     level = 0.76 * cell  # just past the nodes on the line
     start = Patch(window, (distance - level).astype(np.float32)).on(zone.window, _FAR)
-    return _march(Patch(zone.window, start), zone.values, zone, level, leg.width, size, known)
+    return _march(Patch(zone.window, start), zone.values, zone, level, leg, size, known)
 
 
 def field_through(
@@ -85,7 +85,7 @@ def field_through(
     start = Patch(near, np.where(usable, ahead - level, _FAR).astype(np.float32))
     domain = zone.on(window) | Patch(near, usable).on(window)
     start = Patch(window, start.on(window, _FAR))
-    return _march(start, domain, zone, level, leg.width, size, known)
+    return _march(start, domain, zone, level, leg, size, known)
 
 
 def _connected(mask: np.ndarray, seeds: np.ndarray) -> np.ndarray:
@@ -98,13 +98,13 @@ def _march(
     domain: np.ndarray,
     zone: Patch,
     level: float,
-    width: float,
+    leg: Leg,
     size: Size,
     known: dict[bytes, Marched],
 ) -> Field:
     # Rounding lets storeys that are alike share a march; the half keeps nodes off the contour.
     rounded = (np.floor(start.values * 200) + 0.5) / 200
-    placing = np.array([*start.window, *zone.window, size.cell, size.clearance, width])
+    placing = np.array([*start.window, *zone.window, size.cell, size.clearance, leg.width])
     parts = placing, rounded, np.packbits(domain), np.packbits(zone.values)
     key = hashlib.sha1(b"".join(map(np.ndarray.tobytes, parts)), usedforsecurity=False).digest()
     if key not in known:
@@ -116,7 +116,9 @@ def _march(
         within = np.where(zone.values, distance.on(zone.window, np.inf), np.float32(np.inf))
         direction = direction[row : row + zone.window.rows, column : column + zone.window.columns]
         corner = zone.window.points(np.array(0), np.array(0), size.cell)
-        neck, necks = find_necks(within, corner, size.cell, size.clearance, width)
+        on_sill = distance.on(leg.nodes.window, np.inf)[leg.nodes.values]
+        sill = on_sill[on_sill < np.inf].max(initial=0)
+        neck, necks = find_necks(within, corner, size.cell, size.clearance, leg.width, sill)
         within, direction, neck = map(_off_the_heap, (within, direction, neck))
         known[key] = Marched(within, direction, neck, necks)
     return Field(zone.window, float(level), known[key])

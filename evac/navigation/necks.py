@@ -27,12 +27,13 @@ class Necks(NamedTuple):
 
 
 def find_necks(
-    distance: Floats, corner: Floats, cell: float, clearance: float, width: float
+    distance: Floats, corner: Floats, cell: float, clearance: float, width: float, sill: float
 ) -> tuple[Ints, Necks]:
     """Each node's neck, and the necks.
 
     `corner` is the place of the first node, `clearance` the metres along each wall that have no
-    nodes, and `width` that of the threshold.
+    nodes, and `width` that of the threshold. `sill` is the greatest distance on the threshold. A
+    nearer contour crosses only a corner of it, and so is short without being a neck.
     """
     nodes = np.flatnonzero(distance < np.inf)
     values = distance.ravel()[nodes]
@@ -41,7 +42,10 @@ def find_necks(
     cut, behind, after = _cut(distance, nodes[order], band[order])
     count = np.bincount(cut[nodes])
     widths = count * cell / _BAND + 2 * clearance
-    neck, narrowest, mouth = _narrowest(widths, behind * cell**2 > _ROOM, after, width)
+    is_before = np.bincount(cut[nodes], values) / count > sill + cell
+    neck, narrowest, mouth = _narrowest(
+        widths, (behind * cell**2 > _ROOM) & is_before, after, width
+    )
     row, column = np.divmod(nodes, distance.shape[1])
     x, y, far = (np.bincount(cut[nodes], v)[mouth] / count[mouth] for v in (column, row, values))
     necks = Necks(narrowest, far, corner + cell * np.c_[x, y])
