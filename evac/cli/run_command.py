@@ -1,5 +1,6 @@
 """`evac run`."""
 
+import textwrap
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -79,9 +80,12 @@ def _print_summary(summary: dict[str, Any]) -> None:
     else:
         say(f"  Evacuation time      {summary['evacuation_time']:7.1f} s")
         say(f"  Without congestion   {figure(summary['free_time'], 1):>7} s")
+        say(f"  By hand, after SFPE  {figure(summary['hand_time'], 1):>7} s")
         say(f"  People               {summary['people']:7d}")
         if summary["filled_share"] is not None:
             say(f"  Floor area filled    {100 * summary['filled_share']:7.0f} %")
+    if words := summary["hand"]["disagreement"]:
+        say("\n" + textwrap.fill(words, 96, initial_indent="  ", subsequent_indent="  "))
     if summary["doubts"]:
         say("\n  This may not be the time of the whole building:")
         for doubt in summary["doubts"][:5]:

@@ -39,7 +39,7 @@ def walk_alone(people: Population, maps: Ints, router: Router, periods: list[Per
         state = everyone.only(np.flatnonzero(due))
         routes = router.with_no_queues(period.closed, maps.max() + 1)
         stride = partial(_stride, people, state, routes, period.belt, end, clock, walked)
-        _steer(state, routes)
+        find_routes(state, routes)
         for _ in range(_MOST_LOST_STRIDES):
             if not (lost := (state.leg < 0) & state.direction.any(axis=1)).any():
                 break
@@ -76,7 +76,8 @@ def _seconds(people: Population, state: State, router: Router, rows: Ints, belt:
     return seconds
 
 
-def _steer(state: State, router: Router) -> None:
+def find_routes(state: State, router: Router) -> None:
+    """Give everyone the zone and the leg of where they stand."""
     router.steer(state.walkers, 0.0)
     for row in router.off_the_nodes(state.walkers):
         router.find_way(state.walkers, row)
@@ -102,4 +103,4 @@ def _stride(
     state.position = position
     clock[state.id] += seconds
     walked[state.id] += metres
-    _steer(state, router)
+    find_routes(state, router)

@@ -14,7 +14,9 @@ from evac.navigation.model import Model
 from evac.results.files import FORMAT
 from evac.results.passages import imposed_flows, passage
 from evac.results.result import Result
+from evac.results.second_opinion import disagreement
 from evac.simulation.alone import walk_alone
+from evac.simulation.by_hand import by_hand, hand_summary
 from evac.simulation.log import Log
 from evac.simulation.run import Run
 from evac.simulation.state import State
@@ -38,7 +40,7 @@ def result_of(run: Run) -> Result:
     scenario, model, people, log = run.scenario, run.model, run.people, run.log
     if run.free_walks is None:
         run.free_walks = walk_alone(people, run.destinations.own, run.router, run.gates.periods)
-    alone = run.free_walks
+    alone, run.by_hand = run.free_walks, run.by_hand or by_hand(run)
     exit_names = np.array([t.name for t in model.thresholds] + [""], dtype=object)[log.exit]
     table: dict[str, Any] = {
         "id": np.arange(len(people)),
@@ -73,6 +75,7 @@ def result_of(run: Run) -> Result:
         "evacuated": log.evacuated,
         "evacuation_time": (float(log.exit_time.max()) if log.evacuated == len(people) else None),
         "free_time": float(free_times.max()) if len(free_times) else None,
+        **hand_summary(run, run.by_hand),
         "filled_share": run.filled_share,
         "simulated_time": run.clock.time,
         "max_overlap": log.max_overlap,
@@ -88,6 +91,7 @@ def result_of(run: Run) -> Result:
         "doubts": [doubt.as_data() for doubt in run.verdict.doubts],
         "notes": scenario.source.notes,
     }
+    summary["hand"]["disagreement"] = disagreement(summary, table)
     return Result(summary | extras, table)
 
 

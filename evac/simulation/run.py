@@ -15,6 +15,7 @@ from evac.plugins.registry import Registry
 from evac.plugins.situation import Situation
 from evac.simulation.alone import FreeWalks
 from evac.simulation.arrivals import Arrivals
+from evac.simulation.by_hand import ByHand
 from evac.simulation.clock import Clock
 from evac.simulation.destinations import Destinations
 from evac.simulation.features.chosen import features_of
@@ -76,7 +77,9 @@ class Run:
         self.jams = JamDetector(len(self.people))
         self.log = Log(self.people, model)
         self.last_step: Step | None = None
-        self.free_walks: FreeWalks | None = None  # worked out when a result first needs them
+        # These are worked out when a result first needs them.
+        self.free_walks: FreeWalks | None = None
+        self.by_hand: ByHand | None = None
 
         # What features tell each other, by id: whose way people follow, whether they are bound to
         # helping or being helped, are in a refuge, or are incapacitated.

@@ -9,6 +9,7 @@ from evac.verification import (
     door_cases,
     drills,
     fire_cases,
+    hand_cases,
     lift_cases,
     social_cases,
     stair_cases,
@@ -152,6 +153,7 @@ CASES = [
         "persons/min",
         "design",
     ),
+    Case("hand-calculation", "SFPE Handbook", hand_cases.worked_examples, kind="design"),
     Case(
         "hurried-placing", "the same flow anywhere on the grid", sweeps.placing, kind="laboratory"
     ),

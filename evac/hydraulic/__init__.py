@@ -1,0 +1,1 @@
+"""The SFPE hydraulic method: a second opinion that needs no simulation."""
