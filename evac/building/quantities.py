@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -38,6 +38,7 @@ class Quantity:
     parameters: tuple[float, ...]
     low: float
     high: float
+    written: str = field(default="", compare=False)  # as a distribution was given
 
     @classmethod
     def fixed(cls, value: float) -> "Quantity":
@@ -155,7 +156,10 @@ def _distribution(given: Mapping[Any, Any]) -> Quantity:
         return Quantity.fixed(kept.low)
     if kept.low > kept.high or not kept.mass() > 1e-9:
         raise InputError(f"'min' and 'max' leave nothing of the {kind} distribution. Widen them")
-    return kept
+    given = dict(keys[kind]) if kind != "uniform" else {}
+    words = [f"{key} {number(it):g}" for key, it in (given | keys).items() if key != kind]
+    words = [f"{whole.low:g} to {whole.high:g}"] * (kind == "uniform") + words
+    return replace(kept, written=", ".join([kind, *words]))
 
 
 def _uniform(value: object) -> Quantity:

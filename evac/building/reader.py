@@ -33,7 +33,8 @@ def load(path: str | PathLike[str], build: Build = as_written, text: str | None 
         text, notice = read_text(path) if text is None else (text, None)
         data, lines, found = parse(text)
         problems += found
-        source = Source(str(path), lines, [Problem(notice, file=str(path))] if notice else [])
+        notices = [Problem(notice, file=str(path))] if notice else []
+        source = Source(str(path), lines, notices, text)
         scenario = build(_keys(data, path), source)
         if not problems:
             return scenario

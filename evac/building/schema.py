@@ -94,6 +94,7 @@ class Settings(Entry):
     dt: Annotated[float, within(0.001, 0.2, "s")] = 0.05
     max_time: Annotated[float, PlainValidator(TIME.check)] = 3600.0
     cell: Annotated[float, within(0.01, 0.5, "m")] | None = None
+    walk_limit: Annotated[float, within(1, 10_000, "m")] | None = None
     solver: Annotated[Literal["gauss-seidel", "uzawa"], _one_of("gauss-seidel", "uzawa")] = (
         "gauss-seidel"
     )
@@ -106,6 +107,7 @@ class Source:
     file: str | None = None
     lines: dict[Place, int] = field(default_factory=dict)
     notices: list[Problem] = field(default_factory=list)
+    text: str = ""  # of a building file
     # If it is a plan or names one: routine guesses, the importer's doubts, and accepted doubts.
     is_plan: bool = False
     notes: list[str] = field(default_factory=list)
@@ -168,6 +170,10 @@ class Scenario(Entry):
 
     format: Annotated[int, PlainValidator(check_format)] = FORMAT
     name: Name = "Building"
+    project: Name | None = None
+    author: Name | None = None
+    revision: Name | None = None
+    notes: Name | None = None
     building: Building
     people: Many[Annotated[Group, AfterValidator(_check_group)]] = []
     events: Many[Annotated[Event, AfterValidator(_check_event)]] = []
@@ -190,7 +196,7 @@ class Scenario(Entry):
 
     @classmethod
     def _keys(cls) -> list[str]:
-        return ["format", "name", *_PARTS, "people", "events", "fire", "settings", "building"]
+        return [*cls.model_fields, *_PARTS]
 
     @classmethod
     def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:

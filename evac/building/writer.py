@@ -41,7 +41,10 @@ def as_data(scenario: Scenario) -> dict[str, Any]:
                 written.pop(key, None)
                 if getattr(floor, key) != getattr(original, key):
                     written[key] = plain(getattr(floor, key))
-    return {"format": FORMAT, "name": data.pop("name", scenario.name)} | building | data
+    heading = {
+        key: data.pop(key) for key in ("project", "author", "revision", "notes") if key in data
+    }
+    return {"format": FORMAT, "name": data.pop("name", scenario.name)} | heading | building | data
 
 
 def dump(scenario: Scenario) -> str:

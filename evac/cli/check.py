@@ -7,13 +7,15 @@ from evac.building.checks import find_doubts
 from evac.building.doubt import Doubt
 from evac.building.layout import Layout, lay_out
 from evac.building.schema import Choice, Door, Exit, Scenario
+from evac.building.surface import spot
 from evac.cli.compiling import announce_compiling
-from evac.cli.output import BAD_INPUT, DONE, FAULT, fold, note, print_json, print_table, say
+from evac.cli.output import BAD_INPUT, DONE, FAULT, figure, fold, note, print_json, print_table, say
 from evac.cli.provisions import describe_provisions, print_provisions
 from evac.errors import InputError, Problem
 from evac.importers.loading import load
+from evac.navigation.travel import Walk
 from evac.plugins.registry import Registry
-from evac.simulation.setup import located, model_of, with_settings
+from evac.simulation.setup import located, model_of, travel_distances, with_settings
 from evac.simulation.simulation import Simulation
 from evac.simulation.trust import judge
 
@@ -25,13 +27,14 @@ def check_command(
     plugins: Path | None,
     notes: bool,
     preview: Path | None,
+    walk_limit: float | None,
     as_json: bool,
 ) -> int:
     report: dict[str, Any] = {"floors": [], "stairs": [], "people": 0}
     report |= {"doubts": [], "warnings": [], "errors": [], "notes": []}
     status = DONE
     try:
-        scenario = load(file, people=people, density=density)
+        scenario = with_settings(load(file, people=people, density=density), walk_limit=walk_limit)
         layout = lay_out(scenario.building)
         report |= _describe(scenario, layout)
         describe_provisions(scenario, layout, report)
@@ -41,10 +44,15 @@ def check_command(
         warnings = verdict.warnings + scenario.notices + layout.warnings
         report["warnings"] = [str(scenario.locate(warning)) for warning in warnings]
         report["errors"] = [str(scenario.locate(problem)) for problem in verdict.refusal]
-        if preview:
-            _write_previews(scenario, layout, verdict.doubts, preview / file.stem)
         with announce_compiling():
+            can_be_walked = not layout.errors and any(it.exits for it in scenario.building.floors)
+            with located(scenario):
+                walks = travel_distances(scenario) if can_be_walked else {}
+            too_far = _note_walks(walks, scenario.settings.walk_limit, report)
+            if preview:
+                _write_previews(scenario, layout, verdict.doubts, walks, preview / file.stem)
             status = _try_to_start(scenario, plugins, report) or BAD_INPUT * bool(verdict.stopping)
+        status = status or FAULT * too_far
     except InputError as error:
         report["errors"] += map(str, error.problems)
         status = BAD_INPUT
@@ -82,6 +90,7 @@ def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
             "doors": [opening("door", floor.name, door) for door in floor.doors],
             "exits": [opening("exit", floor.name, exit) for exit in floor.exits],
             "rooms": [room.name for room in floor.rooms],
+            "longest_walk": None,
         }
         for floor, surface in zip(scenario.building.floors, layout.surfaces, strict=False)
     ]
@@ -102,7 +111,30 @@ def _describe(scenario: Scenario, layout: Layout) -> dict[str, Any]:
     return {"name": scenario.name, "floors": floors, "stairs": stairs, "people": counted}
 
 
-def _write_previews(scenario: Scenario, layout: Layout, doubts: list[Doubt], stem: Path) -> None:
+def _note_walks(walks: dict[str, Walk | None], limit: float | None, report: dict[str, Any]) -> bool:
+    """Returns whether any is over the limit."""
+    too_far = []
+    for floor in report["floors"]:
+        if walk := walks.get(floor["name"]):
+            floor["longest_walk"] = round(walk.length, 2)
+            floor["longest_path"] = walk.path.round(2).tolist()
+        if walk and limit and walk.length > limit:
+            too_far.append(
+                f"on floor '{floor['name']}' the walk from {spot(walk.path[0])} to an exit or a "
+                f"stair is {walk.length:.1f} m, which is over the limit of {limit:g} m"
+            )
+    report["warnings"] += too_far
+    report["within_walk_limit"] = None if limit is None else not too_far
+    return bool(too_far)
+
+
+def _write_previews(
+    scenario: Scenario,
+    layout: Layout,
+    doubts: list[Doubt],
+    walks: dict[str, Walk | None],
+    stem: Path,
+) -> None:
     from evac.fire.field import FireField
     from evac.views.fire_preview import fire_painter
     from evac.views.preview import write_previews
@@ -111,7 +143,7 @@ def _write_previews(scenario: Scenario, layout: Layout, doubts: list[Doubt], ste
         field = scenario.fire and FireField(scenario.fire, scenario.building, layout)
     stem.parent.mkdir(parents=True, exist_ok=True)
     painter = fire_painter(field, layout) if field else None
-    note("wrote", write_previews(scenario.building, layout, {}, stem, doubts, painter))
+    note("wrote", write_previews(scenario.building, layout, {}, stem, doubts, painter, walks))
 
 
 def _try_to_start(scenario: Scenario, plugins: Path | None, report: dict[str, Any]) -> int:
@@ -165,13 +197,14 @@ def _without_unknown_rules(scenario: Scenario, warnings: list[str]) -> Scenario:
 def _print_report(report: dict[str, Any]) -> None:
     say(f"{report['name']}: {report['people']} people\n")
     print_table(
-        ["Floor", "Elevation, m", "Area, m²", "Rooms", "Doors", "Exits"],
+        ["Floor", "Elevation, m", "Area, m²", "Rooms", "Doors", "Exits", "Longest walk, m"],
         (
             [
                 floor["name"],
                 f"{floor['elevation']:.2f}",
                 f"{floor['area']:.1f}",
                 *(len(floor[key]) for key in ("rooms", "doors", "exits")),
+                figure(floor["longest_walk"]),
             ]
             for floor in report["floors"]
         ),
@@ -202,5 +235,7 @@ def _print_report(report: dict[str, Any]) -> None:
         say("\nIt cannot be evacuated as it is.")
     elif report["doubts"]:
         say("\nIt will run, but settle the doubts above before you rely on its time.")
+    elif report.get("within_walk_limit") is False:
+        say("\nIt will run, but a walk is over the limit.")
     else:
         say("\nIt is ready to run.")

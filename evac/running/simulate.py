@@ -20,7 +20,7 @@ from evac.results.staging import staged
 from evac.results.trajectories import TrajectoryWriter
 from evac.running.recorder import record, record_fire
 from evac.simulation.run import Run
-from evac.simulation.setup import with_settings
+from evac.simulation.setup import travel_distances, with_settings
 from evac.simulation.simulation import Simulation, SimulationOf
 from evac.views.scene.still import StillRenderer, renderer_if
 
@@ -93,7 +93,8 @@ def run_to_the_end(
     if renderer:  # last, so that the result stands whatever becomes of it
         from evac.views.report.run_page import write_report
 
-        if why_not := write_report(result, run.rules.all, renderer):
+        walks = travel_distances(run.scenario)
+        if why_not := write_report(result, run.scenario, walks, run.rules.all, renderer):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
     return result
 

@@ -15,6 +15,7 @@ from evac.compiled import Flags, Ints
 from evac.errors import InputError, Place, Problem
 from evac.navigation.model import Model
 from evac.navigation.router import Router, Traveller
+from evac.navigation.travel import Walk, longest_walks
 from evac.navigation.zones import OUT
 from evac.simulation.gates import Gates
 from evac.simulation.population import Population
@@ -56,6 +57,12 @@ def model_of(building: Building) -> Model:
         _MODELS[id(building)] = Model(layout)
         weakref.finalize(building, _MODELS.pop, id(building), None)
     return _MODELS[id(building)]
+
+
+def travel_distances(scenario: Scenario) -> dict[str, Walk | None]:
+    """The longest walk on each floor, past what is closed from the start."""
+    model = model_of(scenario.building)
+    return longest_walks(model, Gates(scenario, model).closed)
 
 
 def assign_maps(people: Population, router: Router, gates: Gates, cell: float | None) -> Ints:

@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -24,6 +24,9 @@ from evac.building.surface import Surface
 from evac.building.walkable import ends, left_normal, segments_of
 from evac.views.lettering import lettered
 
+if TYPE_CHECKING:
+    from evac.navigation.travel import Walk
+
 COLOURS = {
     "walkable": "#f3efe4",
     "no way out": "#f2a9a0",
@@ -34,7 +37,7 @@ COLOURS = {
     "doubt": "#c2008b",
     "source": "#8fa1ad",
 }
-_INK = "#222222"
+_INK, _WALK = "#222222", "#d55e00"
 _INCHES_PER_METRE = 0.4  # at which the label of a door is about as long as a small room
 
 
@@ -45,6 +48,7 @@ def write_previews(
     stem: Path,
     doubts: Sequence[Doubt] = (),
     paint_over: Callable[[Figure, int], None] | None = None,
+    walks: Mapping[str, "Walk | None"] | None = None,
 ) -> list[Path]:
     """Write `STEM-FLOOR.png` for each floor. `linework` is the source's, by floor.
 
@@ -55,6 +59,13 @@ def write_previews(
     for number, floor in enumerate(building.floors, start=1):
         figure = draw_floor(floor, layout, linework.get(floor.name), sealed[floor.name])
         _mark_doubts(figure, [doubt for doubt in doubts if doubt.floor in (floor.name, None)])
+        if walks and (walk := walks[floor.name]):
+            figure.axes[0].plot(*walk.path.T, "o-", markevery=[0], color=_WALK, zorder=6)
+            words, offset = (
+                f"{walk.length:.1f} m",
+                {"xytext": (0, 12), "textcoords": "offset points"},
+            )
+            _label(figure.axes[0], walk.path[0], words, _WALK, 10, weight="bold", **offset)
         if paint_over:
             paint_over(figure, number - 1)
         name = stem.name + "-" + re.sub(r"[^\w+-]+", "-", floor.name.lower())[:60].rstrip("-")

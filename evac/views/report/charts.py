@@ -24,6 +24,7 @@ class Series(NamedTuple):
     x: Floats
     y: Floats | Ints
     band: tuple[Floats, Floats] | None = None  # the least and the greatest x at each y
+    is_smooth: bool = False  # whether straight lines join the points instead
 
 
 class Line(NamedTuple):
@@ -66,7 +67,7 @@ def step_chart(series: Sequence[Series], x_label: str, y_label: str, height: int
     x = _axis(x_label, max(np.max(s.band or s.x) for s in series), 10, _LEFT, _WIDTH - _RIGHT)
     y = _axis(y_label, max(s.y.max() for s in series), 6, height - _BELOW, _ABOVE)
     lines = [
-        Line(s.name, _points(x.pixels(s.x), y.pixels(s.y)), _band(s, x, y), COLOURS[k], DASHES[k])
+        Line(s.name, _line(s, x, y), _band(s, x, y), COLOURS[k], DASHES[k])
         for k, s in enumerate(series)
     ]
     return Chart(_WIDTH, height, x, y, lines)
@@ -81,6 +82,13 @@ def round_step(least: float) -> float:
 def _axis(label: str, highest: float, steps: int, start: float, end: float) -> Axis:
     step = round_step(highest / steps)
     return Axis(label, step, step * max(1, math.ceil(highest / step)), start, end)
+
+
+def _line(series: Series, x: Axis, y: Axis) -> str:
+    across, up = x.pixels(series.x), y.pixels(series.y)
+    if series.is_smooth:
+        return " ".join(map("{:.1f},{:.1f}".format, across, up))
+    return _points(across, up)
 
 
 def _band(series: Series, x: Axis, y: Axis) -> str:

@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.layout import Layout
+from evac.building.schema import Building
 from evac.building.stair_shares import StairShares
 from evac.building.surface import Surface, Threshold
 from evac.building.walkable import left_normal
 from evac.compiled import Floats
 from evac.results.fire_maps import FireMap
 from evac.results.maps import FloorMaps
-from evac.results.stored import StoredRun
 from evac.views.report.charts import round_step
 
 _RISER = 0.175  # metres; only for drawing the steps
@@ -27,6 +28,7 @@ class Label(NamedTuple):
     x: float
     y: float
     angle: float = 0.0
+    size: float = 1.0  # a share of the sheet's lettering
 
 
 class StairPart(NamedTuple):
@@ -81,22 +83,23 @@ class PlanFrame:
         rings = shapely.get_rings(shapely.get_parts(area.simplify(0.005)))
         return self.lines((shapely.get_coordinates(ring)[:-1] for ring in rings), "Z")
 
-    def label(self, kind: str, text: str, point: Floats, angle: float = 0.0) -> Label:
-        x, y = self.place(point).round(2).tolist()
-        return Label(kind, text, x, y, round(angle, 1))
+    def label(self, kind: str, text: str, at: Floats, angle: float = 0.0, size: float = 1) -> Label:
+        x, y = self.place(at).round(2).tolist()
+        return Label(kind, text, x, y, round(angle, 1), round(size, 2))
 
 
-def draw_plans(run: StoredRun, sheet: PlanFrame) -> Iterator[Plan]:
+def draw_plans(building: Building, layout: Layout, sheet: PlanFrame) -> Iterator[Plan]:
     """A plan for each floor, in the order of the building file."""
-    stair_shares, surfaces = StairShares(run.scenario.building, run.layout), run.layout.surfaces
-    for number, floor in enumerate(run.scenario.building.floors):
+    stair_shares, surfaces = StairShares(building, layout), layout.surfaces
+    for number, floor in enumerate(building.floors):
         area, parts = surfaces[number].polygon, list(stair_shares.stair_parts(number))
         stairs = stair_shares.stairs_at(number)
-        openings = [t for t in run.layout.thresholds if t.floor == floor.name]
+        openings = [t for t in layout.thresholds if t.floor == floor.name]
         exits = [t for t in openings if t.kind == "exit"]
         labels = [_exit_label(sheet, exit) for exit in {t.name: t for t in exits}.values()]
         labels += _stair_labels(sheet, stairs)
-        labels += [sheet.label("room", room.name, _middle(room.area)) for room in floor.rooms]
+        labels += [_room_label(sheet, room.name, room.area) for room in floor.rooms]
+        labels += _door_labels(sheet, [t for t in openings if t.kind == "door"], exits)
         cars = [s for s in surfaces if s.lift and s.floor == floor.name]
         labels += [sheet.label("room", "refuge", _middle(it.area)) for it in floor.refuges]
         yield Plan(
@@ -137,10 +140,36 @@ def _arrow(exit: Threshold, letter: float) -> Floats:
     return np.array([base - across, base + 0.7 * out, base + across])
 
 
+def _upright(line: Floats) -> float:
+    """The degrees by which to turn writing so that it runs along a line, never upside down."""
+    dx, dy = line[1] - line[0]
+    return (math.degrees(math.atan2(-dy, dx)) + 90) % 180 - 90
+
+
+def _room_label(sheet: PlanFrame, name: str, area: BaseGeometry) -> Label:
+    across = area.bounds[2] - area.bounds[0]
+    return sheet.label(
+        "room", name, _middle(area), 0, min(1.6 * across / len(name) / sheet.letter, 1)
+    )
+
+
+def _door_labels(
+    sheet: PlanFrame, doors: list[Threshold], exits: list[Threshold]
+) -> Iterator[Label]:
+    """The name on one side and the width on the other, small enough not to reach the next door."""
+    middles = np.array([t.ends.mean(axis=0) for t in (*doors, *exits)])
+    for door, middle in zip(doors, middles, strict=False):
+        apart = np.sort(np.linalg.norm(middles - middle, axis=1))[1:].min(initial=np.inf)
+        if apart > 0.01:  # or else it is an exit too
+            height = min(0.7 * sheet.letter, max(1.9 * apart / max(len(door.name), 4), 0.2))
+            turn = math.radians(angle := _upright(door.ends))
+            above = (0.1 + 0.65 * height) * np.array([math.sin(turn), math.cos(turn)])
+            for text, at in ((door.name, middle + above), (f"{door.width:.2f}", middle - above)):
+                yield sheet.label("door", text, at, angle, height / sheet.letter)
+
+
 def _exit_label(sheet: PlanFrame, exit: Threshold) -> Label:
-    """Written along the exit, and never upside down."""
-    dx, dy = exit.ends[1] - exit.ends[0]
-    angle = (math.degrees(math.atan2(-dy, dx)) + 90) % 180 - 90
+    angle = _upright(exit.ends)
     away = 0.2 + (2 if exit.joins else 1) * sheet.letter
     return sheet.label(
         "exit", exit.name, exit.ends.mean(axis=0) - away * left_normal(exit.ends), angle

@@ -1,30 +1,47 @@
 """Describes what was run, for the report's last part."""
 
 import platform
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from evac.building.quantities import PARAMETERS, Quantity
+from evac.building.layout import Layout
+from evac.building.people import given_radius
+from evac.building.quantities import Quantity
 from evac.building.schema import Group, Scenario
+from evac.building.writer import dump
 from evac.compiled import Floats
 from evac.plugins.interface import Rule
 from evac.plugins.parameters import name_of, parameters_of, purpose_of
 from evac.results.table import Table
+from evac.views.report.plans_section import Walks, describe_plans
+
+_LONGEST_LISTING, _LONGEST_LINE = 400, 300  # lines, and characters
 
 
 class GroupInputs(NamedTuple):
-    """Each quantity is what was drawn in this run, with what the file asked for if it did."""
+    """Each quantity is what the file asked for, and then what was drawn if this is of one run."""
 
-    group: Group
-    people: int
+    name: str
+    where: str
+    people: int | None
     behaviour: str
     speed: tuple[str, str]
     radius: tuple[str, str]
     premovement: tuple[str, str]
     notes: list[str]
+
+
+class WayInputs(NamedTuple):
+    """Exits, stairs or doors that are alike."""
+
+    kind: str
+    width: float
+    remark: str
+    floors: str
+    names: list[str]
 
 
 class RuleInputs(NamedTuple):
@@ -33,16 +50,18 @@ class RuleInputs(NamedTuple):
     parameters: dict[str, Any]
 
 
-def describe_groups(scenario: Scenario, table: Table) -> Iterator[GroupInputs]:
-    for group in scenario.people:
-        own = (table["group"] == group.name) & np.isin(table["floor"], group.floor)
-        speed, radius, premovement = (
-            (_spread(table[key][own], decimals), _distribution(getattr(group, key)))
-            for key, decimals in (("speed", 2), ("radius", 2), ("premovement", 0))
-        )
-        behaviour = (group.behaviour or scenario.settings.behaviour).name
-        notes = list(_notes(group, table["arrival"][own]))
-        yield GroupInputs(group, int(own.sum()), behaviour, speed, radius, premovement, notes)
+def describe_building(
+    scenario: Scenario, layout: Layout, walks: Walks, table: Table | None = None
+) -> dict[str, Any]:
+    """All that the plans and the inputs of a report show."""
+    return describe_plans(scenario, layout, walks) | {
+        "scenario": scenario,
+        "areas": {s.name: s.polygon.area for s in layout.surfaces if s.kind == "floor"},
+        "ways": _ways(scenario, layout),
+        "groups": [_group(group, scenario, table) for group in scenario.people],
+        "listing": _listing(scenario),
+        "libraries": _library_versions(),
+    }
 
 
 def describe_rule(rule: Rule) -> RuleInputs:
@@ -50,7 +69,7 @@ def describe_rule(rule: Rule) -> RuleInputs:
     return RuleInputs(name_of(rule), purpose_of(type(rule)), parameters)
 
 
-def library_versions() -> dict[str, str]:
+def _library_versions() -> dict[str, str]:
     """Of all that can change a run's numbers."""
     libraries = {
         name: version(name) for name in ("numpy", "numba", "scipy", "shapely", "scikit-fmm")
@@ -58,19 +77,91 @@ def library_versions() -> dict[str, str]:
     return {"Python": platform.python_version()} | libraries
 
 
-def _notes(group: Group, arrival: Floats) -> Iterator[str]:
+def _ways(scenario: Scenario, layout: Layout) -> list[WayInputs]:
+    widths: dict[tuple[str, str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for t in (t for t in layout.thresholds if t.kind in ("exit", "door")):
+        remark = f"at most {t.flow:g} persons/s" if t.flow else ""
+        widths[t.kind, t.name, remark][str(t.floor)] += t.width
+    for stair in scenario.building.stairs:
+        belt = stair.escalator
+        key = (
+            "stair",
+            stair.name,
+            f"an escalator, {belt.runs} at {belt.speed:g} m/s" if belt else "",
+        )
+        for span in stair.spans:
+            width = min(edge.length for it in span.flights for edge in (it.bottom, it.top))
+            widths[key] |= {span.lower: width, span.upper: width}
+    alike = defaultdict(list)
+    for (kind, name, remark), by_floor in widths.items():
+        for width in dict.fromkeys(round(width, 2) for width in by_floor.values()):
+            floors = [floor for floor, own in by_floor.items() if round(own, 2) == width]
+            alike[kind, width, remark, _floors(floors, scenario)].append(name)
+    ways = [WayInputs(*key, names) for key, names in alike.items()]
+    return sorted(ways, key=lambda way: (("exit", "stair", "door").index(way.kind), -way.width))
+
+
+def _floors(names: list[str], scenario: Scenario) -> str:
+    every = [floor.name for floor in scenario.building.floors]
+    if len(names) > 3 and names == every[every.index(names[0]) :][: len(names)]:
+        return f"{names[0]} to {names[-1]}"
+    return ", ".join(names)
+
+
+def _group(group: Group, scenario: Scenario, table: Table | None) -> GroupInputs:
+    own = None if table is None else table["group"] == group.name
+    given = {"speed": group.speed, "radius": given_radius(group), "premovement": group.premovement}
+    speed, radius, premovement = (
+        (_asked(given[key]), "" if table is None else _spread(table[key][own], decimals))
+        for key, decimals in (("speed", 2), ("radius", 2), ("premovement", 0))
+    )
+    choice = group.behaviour or scenario.settings.behaviour
+    behaviour = ", ".join([choice.name, *(f"{key} {it}" for key, it in choice.parameters.items())])
+    where = f"{_amount(group)} on {'each of ' * (len(group.floor) > 1)}"
+    where += _floors(group.floor, scenario)
+    people = None if own is None else int(own.sum())
+    notes = list(_notes(group))
+    return GroupInputs(group.name, where, people, behaviour, speed, radius, premovement, notes)
+
+
+def _amount(group: Group) -> str:
+    if isinstance(group.room, dict):
+        return ", ".join(f"{count} in {room}" for room, count in group.room.items())
+    amount = f"{group.size:,}" if group.density is None else f"{group.density:g} persons/m²"
+    if isinstance(group.room, list):
+        return f"{amount} in each of {', '.join(group.room)}"
+    place = f" in {group.room}" if group.room else " in an area" if group.area else ""
+    return amount + (" at given places" if group.positions is not None else place)
+
+
+def _notes(group: Group) -> Iterator[str]:
+    whole = sum(group.profile.values())
     yield ", ".join(
-        f"{share:.0%} {name}" if len(group.profile) > 1 else name
+        f"{100 * share / (100 if whole > 2 else 1):g}% {name}" if len(group.profile) > 1 else name
         for name, share in group.profile.items()
     )
     for way, speed in (("up", group.speed_up), ("down", group.speed_down)):
         if speed is not None:
-            yield f"{way} stairs at {_distribution(speed) or format(speed.low, 'g')} m/s"
+            yield f"{way} stairs at {_asked(speed)} m/s"
     if group.exits:
         yield f"only by {', '.join(group.exits)}"
     yield from group.particulars()
-    if (arrival > 0).any():
-        yield f"came in at {_spread(arrival[np.isfinite(arrival)], 0)} s"
+    if isinstance(group.arrival, list):
+        yield f"come in at given times, the last at {max(group.arrival, default=0):g} s"
+    elif group.arrival.high:
+        yield f"come in at {_asked(group.arrival)} s"
+
+
+def _listing(scenario: Scenario) -> dict[str, str]:
+    """The user's own text, unless there is none or it is mostly coordinates."""
+    text, remark = scenario.source.text, "As it was read. The tables above show what was run."
+    if not text:
+        text, remark = dump(scenario), "As evac holds it."
+    if text.count("\n") > _LONGEST_LISTING:
+        text = re.sub(r"(?ms)^(floors|stairs):.*?(?=^\w|\Z)", r"\1: …\n", dump(scenario))
+        remark = "Without its floors and stairs, which the plans show and the folder holds."
+    lines = (it[:_LONGEST_LINE] + "…" * (len(it) > _LONGEST_LINE) for it in text.splitlines())
+    return {"text": "\n".join(lines), "remark": remark}
 
 
 def _spread(values: Floats, decimals: int) -> str:
@@ -81,13 +172,7 @@ def _spread(values: Floats, decimals: int) -> str:
     return mean if low == high else f"{mean} ({low}–{high})"
 
 
-def _distribution(quantity: Quantity | None) -> str:
-    if quantity is None or quantity.kind == "fixed":
-        return ""
-    if quantity.kind == "uniform":
-        return f"uniform, {quantity.low:g} to {quantity.high:g}"
-    given = zip(PARAMETERS[quantity.kind], quantity.parameters, strict=True)
-    parts = [f"{key} {value:.4g}" for key, value in given]
-    parts += [f"min {quantity.low:g}"] * (quantity.low > 0)
-    parts += [f"max {quantity.high:g}"] * (quantity.high < np.inf)
-    return ", ".join([quantity.kind, *parts])
+def _asked(quantity: Quantity | None) -> str:
+    if quantity is None:
+        return "the profile's"
+    return f"{quantity.low:g}" if quantity.kind == "fixed" else quantity.written or quantity.kind

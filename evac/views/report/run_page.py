@@ -6,20 +6,23 @@ from typing import Any
 import numpy as np
 
 from evac.building.lifts import flight_time
+from evac.building.schema import Scenario
 from evac.compiled import Floats
 from evac.plugins.interface import Rule
 from evac.results import maps, passages
 from evac.results.files import REPORT
 from evac.results.result import Result
+from evac.results.second_opinion import what_limits
 from evac.results.sentences import sentences
 from evac.results.staging import scratch_in
 from evac.results.table import set_off
 from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
 from evac.views.report.fire_section import describe_fire
-from evac.views.report.floor_svg import PlanFrame, draw_plans
+from evac.views.report.floor_svg import PlanFrame
 from evac.views.report.page import render
 from evac.views.report.picture import collect_picture
+from evac.views.report.plans_section import Walks
 from evac.views.report.playback import pack_tracks
 from evac.views.report.scales import scales_for
 from evac.views.scene.still import StillRenderer
@@ -33,13 +36,17 @@ _DEFINITIONS = {
 }
 
 
-def write_report(result: Result, rules: Sequence[Rule], renderer: StillRenderer) -> str | None:
+def write_report(
+    result: Result, scenario: Scenario, walks: Walks, rules: Sequence[Rule], renderer: StillRenderer
+) -> str | None:
     """Write the report into the result's folder. Returns why it has no 3D picture, if so."""
     folder = result.stored.folder
     with scratch_in(folder) as scratch:
         still = scratch / "still.png"
         renderer.begin(folder, still)
-        content = _answer(result) | _plans(result) | _inputs(result, rules)
+        content = inputs.describe_building(scenario, result.stored.layout, walks, result.table)
+        content |= _answer(result) | _maps(result, content["sheet"])
+        content |= {"rules": list(map(inputs.describe_rule, rules)), "part": "", "of_seed": ""}
         picture = collect_picture(renderer, still)
         page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
         (scratch / REPORT).write_text(page, encoding="utf-8", errors="replace")
@@ -55,6 +62,7 @@ def _answer(result: Result) -> dict[str, Any]:
     return {
         "summary": result.summary,
         "left": findings.left_behind(result.summary["remaining"]),
+        "hand_limit": next(map(what_limits, result.summary["hand"]["elements"]), ""),
         "mean_delay": max(0.0, float(delays.mean())) if len(delays) else None,
         "bottlenecks": findings.bottlenecks(measured),
         "passages": measured,
@@ -68,14 +76,9 @@ def _answer(result: Result) -> dict[str, Any]:
     }
 
 
-def _plans(result: Result) -> dict[str, Any]:
+def _maps(result: Result, sheet: PlanFrame) -> dict[str, Any]:
     run = result.stored
-    sheet = PlanFrame(run.layout.surfaces)
-    content: dict[str, Any] = {
-        "sheet": sheet,
-        "plans": list(draw_plans(run, sheet)),
-        "fps": run.fps,
-    }
+    content: dict[str, Any] = {"fps": run.fps}
     content["fire"] = describe_fire(result, sheet) if run.fire else None
     if not run.rows:
         return content | {"maps": None, "densest": None}
@@ -85,19 +88,6 @@ def _plans(result: Result) -> dict[str, Any]:
         "scales": scales_for(measured.values()),
         "densest": findings.densest_spot(measured, run.layout),
         "playback": pack_tracks(result, run, sheet),
-    }
-
-
-def _inputs(result: Result, rules: Sequence[Rule]) -> dict[str, Any]:
-    scenario = result.stored.scenario
-    return {
-        "scenario": scenario,
-        "areas": {
-            s.name: s.polygon.area for s in result.stored.layout.surfaces if s.kind == "floor"
-        },
-        "groups": list(inputs.describe_groups(scenario, result.table)),
-        "rules": list(map(inputs.describe_rule, rules)),
-        "libraries": inputs.library_versions(),
     }
 
 

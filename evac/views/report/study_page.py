@@ -1,27 +1,52 @@
 """The report of a study."""
 
 import shlex
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from evac.compiled import Floats
+from evac.results.second_opinion import what_limits
 from evac.views.report.charts import COLOURS, Series, step_chart
 from evac.views.report.page import render
 
 Curve = list[float | None]
 
+_MOST_ROWS = 12
+_LABELS = {
+    "time_50": "50% are out",
+    "time_90": "90% are out",
+    "time_99": "99% are out",
+    "hand_time": "All are out, by hand",
+    "mean_queueing": "Queueing, mean a person",
+    "max_queueing": "Queueing, longest",
+}
+_SIGNS = {"time_90": "90% out", "time_50": "50% out", "mean_queueing": "mean queueing"}
+_TABLES = {
+    "": "The whole building, s",
+    "floor": "Floor is left by those who start on it, s",
+    "room": "Room is left by those who start in it, s",
+    "group": "Group is out, s",
+    "queueing": "Queueing, person-seconds",
+}
+
 
 def study_page(
     title: str,
     summary: dict[str, Any],
+    buildings: list[dict[str, Any]],
+    hand: dict[str, Any],
     stages: Floats,
     curves: list[list[Curve]],
     folder: Path,
     plugins: Path | None,
 ) -> str:
-    """`curves` has, for each variant and run, the time at which each share in `stages` was out."""
+    """`curves` has, for each variant and run, the time at which each share in `stages` was out.
+
+    `hand` is the summary of one run of the first variant, for its hand calculation.
+    """
     variants = summary["variants"]
     series = [_spread(v["name"], stages, own) for v, own in zip(variants, curves, strict=True)]
     charts = [
@@ -35,6 +60,12 @@ def study_page(
         summary=summary,
         ranked=sorted(variants, key=lambda variant: variant["rank"]),
         charts=charts,
+        buildings=buildings,
+        scenario=buildings[0]["scenario"],
+        hand=hand,
+        hand_limit=next(map(what_limits, hand["hand"]["elements"]), ""),
+        comparisons=list(_comparisons(variants)),
+        findings={v["name"]: _finding(v) for v in variants[1:]},
         longest=1.02 * max([*times, summary["limit"] or 0, 1]),
         commands={v["name"]: rerun_command(v, folder, plugins) for v in variants},
     )
@@ -47,6 +78,49 @@ def rerun_command(variant: dict[str, Any], folder: Path, plugins: Path | None) -
     words = ["evac", "run", file.as_posix(), "--seed", str(variant["p95_seed"]), "--out", out]
     words += ["--plugins", plugins.as_posix()] if plugins not in (None, Path("plugins")) else []
     return f"{shlex.join(words)}\n{shlex.join(['evac', 'view', out])}"
+
+
+def _verdict(difference: dict[str, Any] | None) -> str:
+    low, high = difference["interval"] if difference else (0, 0)
+    return "slower" if (low or 0) > 0 else "quicker" if (high or 0) < 0 else ""
+
+
+def _finding(variant: dict[str, Any]) -> str:
+    """One late person can set the last time, and hide what happens to all the rest."""
+    if not variant["difference"]:
+        return "people remain in some runs"
+    if verdict := _verdict(variant["difference"]):
+        return verdict
+    for name, words in _SIGNS.items():
+        difference = variant["measures"].get(name, {}).get("difference")
+        if (verdict := _verdict(difference)) and abs(difference["mean"]) >= 1:
+            return (
+                f"{verdict} for most: {words} {difference['mean']:+.0f} s. The last time is alike"
+            )
+    return "no clear difference"
+
+
+def _comparisons(variants: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """A table for each kind of measure, of those that are longest or that change most."""
+
+    def weight(name: str) -> float:
+        means = [v["measures"][name]["mean"] for v in variants]
+        return np.inf if None in means else max(means) / 10 + max(means) - min(means)
+
+    for kind, title in _TABLES.items():
+        measured = variants[0]["measures"]
+        names = [it for it in measured if (it.startswith(f"{kind}:") if kind else it in _LABELS)]
+        kept = set(sorted(names, key=weight, reverse=True)[:_MOST_ROWS])
+        rows = [
+            (
+                _LABELS.get(name, name.partition(":")[2]),
+                [(it := v["measures"][name], _verdict(it["difference"])) for v in variants],
+            )
+            for name in names
+            if name in kept
+        ]
+        if rows:
+            yield {"title": title, "rows": rows, "left_out": len(names) - len(rows)}
 
 
 def _spread(name: str, stages: Floats, curves: list[Curve]) -> Series:
