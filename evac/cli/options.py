@@ -14,6 +14,8 @@ Dt = Annotated[float | None, typer.Option(help="The time step in seconds.")]
 MaxTime = Annotated[float | None, typer.Option(help="Stop after this many seconds.")]
 Partial = Annotated[bool, typer.Option("--partial", help="Run a plan in spite of its doubts.")]
 Plugins = Annotated[Path | None, typer.Option(metavar="DIR", help="A folder of plugin files.")]
+Workers = Annotated[int | None, typer.Option(help="Processes.  [default: all cores]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 def or_local(plugins: Path | None) -> Path | None:

@@ -41,6 +41,9 @@ def study(
     lose_each: Annotated[
         bool, typer.Option("--lose-each", help="Also close each exit and stair in turn.")
     ] = False,
+    lose_doors: Annotated[
+        bool, typer.Option("--lose-doors", help="As --lose-each, and each door with a way round.")
+    ] = False,
     until: Annotated[
         str | None,
         typer.Option(metavar="PRECISION", help="Stop at a 95th percentile ± these seconds, or %."),
@@ -48,10 +51,8 @@ def study(
     limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Fail if a 95th percentile is longer.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(help="Processes.  [default: all cores]")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     behaviour: options.Behaviour = None,
     route: options.Route = None,
     dt: options.Dt = None,
@@ -79,6 +80,7 @@ def study(
                 runs=runs,
                 vary=_variations(vary or []),
                 lose_each=lose_each,
+                lose_doors=lose_doors,
                 until=until,
                 limit=limit,
                 workers=workers,
@@ -158,6 +160,8 @@ def _print_summary(summary: dict[str, Any], out: Path, plugins: Path | None) -> 
         "Mean": [with_interval(v["mean"], v["mean_interval"]) for v in ranked],
         "SD": [figure(v["sd"]) for v in ranked],
         "Range": [f"{figure(v['min'], 0)} to {figure(v['max'], 0)}" for v in ranked],
+        "90% out": [figure(v["measures"].get("time_90", {}).get("mean")) for v in ranked],
+        "By hand": [figure(v["measures"].get("hand_time", {}).get("mean")) for v in ranked],
         "Filled": [percent(v["filled_share"]) for v in ranked],
     }
     if len(ranked) > 1:

@@ -17,7 +17,7 @@ from evac.results.files import FORMAT, REPORT, SUMMARY
 from evac.studies.variants import Variant
 from evac.studies.work import Run
 
-JOURNAL, RUNS, VARIANTS = "runs.jsonl", "runs.csv", "variants"
+JOURNAL, RUNS, VARIANTS, DESIGN = "runs.jsonl", "runs.csv", "variants", "design.yaml"
 
 
 class Journal:
@@ -38,7 +38,7 @@ class Journal:
         self.runs[run.variant, run.seed] = run
 
     def _begin(self, folder: Path, inputs: str) -> None:
-        for name in (SUMMARY, REPORT, RUNS, VARIANTS):
+        for name in (SUMMARY, REPORT, RUNS, VARIANTS, DESIGN):
             if (folder / name).exists():
                 raise InputError(
                     f"{folder / name} is not part of a study, and would be overwritten. "

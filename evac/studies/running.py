@@ -15,10 +15,12 @@ from evac.errors import InputError
 from evac.results.files import REPORT, SUMMARY
 from evac.results.staging import scratch_in
 from evac.results.table import write_csv
-from evac.simulation.setup import with_settings
+from evac.simulation.setup import model_of, travel_distances, with_settings
+from evac.simulation.simulation import Simulation
 from evac.simulation.trust import cleared
 from evac.studies import statistics
 from evac.studies.journal import RUNS, VARIANTS, Journal, input_hash
+from evac.studies.measures import names_in, value_of
 from evac.studies.summary import Study, summarise, times_of
 from evac.studies.variants import Variant, make_variants
 from evac.studies.work import STAGES, Run, pack
@@ -47,6 +49,7 @@ def study(
     runs: int | None = None,
     vary: Mapping[str, Sequence[Any]] | None = None,
     lose_each: bool = False,
+    lose_doors: bool = False,
     until: float | str | None = None,
     limit: float | None = None,
     workers: int | None = None,
@@ -64,16 +67,16 @@ def study(
 
     `progress` is told the runs done and the runs planned so far.
     """
-    runs = _checked("runs", runs, 1, MAX_RUNS) or (MOST_BY_DEFAULT if until else RUNS_BY_DEFAULT)
-    _checked("workers", workers, 1, 4096)
-    _checked("limit", limit, 0, math.inf)
+    runs = checked("runs", runs, 1, MAX_RUNS) or (MOST_BY_DEFAULT if until else RUNS_BY_DEFAULT)
+    checked("workers", workers, 1, 4096)
+    checked("limit", limit, 0, math.inf)
     precision = _precision(until)
     settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
     named = {name: with_settings(each, **settings) for name, each in _named(scenarios).items()}
     for scenario in named.values():
         if scenario.source.is_plan:
             cleared(scenario, partial)
-    variants = make_variants(named, vary or {}, lose_each)
+    variants = make_variants(named, vary or {}, lose_each, lose_doors)
     folder, plugins = (None if path is None else Path(path) for path in (out, plugins))
     inputs = input_hash(variants, plugins)
     journal = Journal(folder, inputs)
@@ -95,11 +98,11 @@ def study(
     if not precise:
         summary["warnings"].insert(0, f"the precision {until} was not reached in {runs} runs")
     if folder:
-        _store(folder, summary, variants, made, plugins)
+        _store(folder, summary, list(named.values()), variants, made, plugins)
     return Study(summary, folder.absolute() if folder else None)
 
 
-def _checked(name: str, value: Any, low: float, high: float) -> Any:
+def checked(name: str, value: Any, low: float, high: float) -> Any:
     with at(name):
         if value is not None:
             values.Interval(low, high).check(value)
@@ -139,6 +142,7 @@ def _named(scenarios: Any) -> Mapping[str, Scenario]:
 def _store(
     folder: Path,
     summary: dict[str, Any],
+    scenarios: list[Scenario],
     variants: list[Variant],
     runs: list[list[Run]],
     plugins: Path | None,
@@ -151,22 +155,37 @@ def _store(
         for figures, variant in zip(summary["variants"], variants, strict=True)
     }
     title = ", ".join(dict.fromkeys(variant.scenario.name for variant in variants))
-    texts[REPORT] = study_page(title, summary, STAGES, curves, folder, plugins)
+    first = variants[0].scenario
+    hand = Simulation(first, summary["variants"][0]["p95_seed"], plugins=plugins, partial=True)
+    parts = [*map(described, scenarios)], hand.result().summary
+    texts[REPORT] = study_page(title, summary, *parts, STAGES, curves, folder, plugins)
     texts[SUMMARY] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
     with scratch_in(folder) as scratch:
-        header = "variant", "seed", "evacuation_time", "free_time", "people", "evacuated"
-        of_fire = ["margin", "max_dose", "met_untenable", "incapacitated"] * any(
-            own[0].fire is not None for own in runs
-        )
-        rows = (
-            (variants[run.variant].name, *run[1:6], *map((run.fire or {}).get, of_fire))
-            for own in runs
-            for run in own
-        )
-        write_csv(scratch / RUNS, [*header, *of_fire], rows)
+        _write_runs(scratch / RUNS, variants, [run for own in runs for run in own])
         for place in (scratch, folder):
             (place / VARIANTS).mkdir(exist_ok=True)
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", errors="replace")
         for name in (RUNS, *texts):  # the summary marks a whole study: it is last
             (scratch / name).replace(folder / name)
+
+
+def described(scenario: Scenario) -> dict[str, Any]:
+    """Its plans and inputs, for a report."""
+    from evac.views.report.inputs import describe_building
+
+    layout = model_of(scenario.building).layout
+    return describe_building(scenario, layout, travel_distances(scenario))
+
+
+def _write_runs(file: Path, variants: list[Variant], runs: list[Run]) -> None:
+    header = "variant", "seed", "evacuation_time", "free_time", "people", "evacuated"
+    has_fire = any(run.fire is not None for run in runs)
+    of_fire = ["margin", "max_dose", "met_untenable", "incapacitated"] * has_fire
+    measured = names_in([run.measures for run in runs])
+    rows = (
+        [variants[run.variant].name, *run[1:6], *map((run.fire or {}).get, of_fire)]
+        + [value_of(name, run.measures) for name in measured]
+        for run in runs
+    )
+    write_csv(file, [*header, *of_fire, *measured], rows)

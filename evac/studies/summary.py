@@ -13,8 +13,10 @@ import numpy as np
 import evac
 from evac.compiled import Floats
 from evac.results.files import FORMAT
+from evac.results.second_opinion import FAR_APART
 from evac.studies import statistics
 from evac.studies.journal import VARIANTS
+from evac.studies.measures import names_in, value_of
 from evac.studies.work import REFUGES, Run
 
 
@@ -44,11 +46,17 @@ def summarise(
 ) -> dict[str, Any]:
     """`runs` has a list for each variant, in order of seed."""
     variants: list[dict[str, Any]] = []
+    measured = names_in([run.measures for own in runs for run in own])
     for number, (name, own) in enumerate(zip(names, runs, strict=True), start=1):
         stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
         file = f"{VARIANTS}/{number}-{stem or 'variant'}.yaml"
         variants.append({"name": name, "file": file} | _figures(own))
-        variants[-1]["difference"] = _difference(own, runs[0]) if number > 1 else None
+        variants[-1]["difference"] = (
+            _difference(times_of(own), times_of(runs[0])) if number > 1 else None
+        )
+        variants[-1]["measures"] = {
+            name: _measure(name, own, runs[0] if number > 1 else None) for name in measured
+        }
         p95 = variants[-1]["p95"]
         variants[-1]["within_limit"] = None if limit is None else p95 is not None and p95 <= limit
     ranked = sorted(variants, key=lambda v: (v["unfinished"], v["p95"] or math.inf, v["mean"] or 0))
@@ -85,13 +93,13 @@ def _figures(runs: list[Run]) -> dict[str, Any]:
         "filled_share": runs[0].filled_share,
         "times": [run.time for run in runs],
         "unfinished": int((~finished).sum()),
-        "mean": _or_null(times.mean()),
-        "mean_interval": [*map(_or_null, statistics.mean_interval(times))],
+        "mean": or_null(times.mean()),
+        "mean_interval": [*map(or_null, statistics.mean_interval(times))],
         "sd": float(times.std(ddof=1)) if finished.all() and len(times) > 1 else None,
-        "min": _or_null(times.min()),
-        "max": _or_null(times.max()),
-        "p95": _or_null(times[seed]),
-        "p95_interval": [*map(_or_null, statistics.percentile_interval(times))],
+        "min": or_null(times.min()),
+        "max": or_null(times.max()),
+        "p95": or_null(times[seed]),
+        "p95_interval": [*map(or_null, statistics.percentile_interval(times))],
         "p95_seed": seed,
     } | ({"fire": _fire_figures([run.fire or {} for run in runs])} if runs[0].fire else {})
 
@@ -106,22 +114,34 @@ def _fire_figures(fires: list[dict[str, Any]]) -> dict[str, Any]:
         each = np.array([math.inf if fire[key] is None else fire[key] for fire in fires])
         figures[key] = fires[statistics.percentile_run(each)][key]
     return figures | {
-        "margin_interval": [_or_null(-worst), _or_null(-best)],
+        "margin_interval": [or_null(-worst), or_null(-best)],
         "margins": [fire["margin"] for fire in fires],
         "seed": seed,
         "missing": next((fire["missing"] for fire in fires if fire["missing"]), []),
     }
 
 
-def _difference(runs: list[Run], first: list[Run]) -> dict[str, Any] | None:
+def _measure(name: str, runs: list[Run], first: list[Run] | None) -> dict[str, Any]:
+    def each(runs: list[Run]) -> Floats:
+        found = np.array([value_of(name, run.measures) for run in runs], float)
+        return np.nan_to_num(found, nan=math.inf)
+
+    own = each(runs)
+    return {
+        "mean": or_null(own.mean()),
+        "p95": or_null(own[statistics.percentile_run(own)]),
+        "difference": _difference(own, each(first)) if first else None,
+    }
+
+
+def _difference(times: Floats, others: Floats) -> dict[str, Any] | None:
     """Seed by seed against the first variant. Leaving out unfinished runs would flatter one."""
-    times, others = times_of(runs), times_of(first)
     if not np.isfinite([times, others]).all():
         return None
     longer = times - others
     return {
         "mean": float(longer.mean()),
-        "interval": [*map(_or_null, statistics.mean_interval(longer))],
+        "interval": [*map(or_null, statistics.mean_interval(longer))],
         "slower": int((longer > 0).sum()),
     }
 
@@ -142,6 +162,12 @@ def _cautions(
                 f"'{variant['name']}' ended with people inside in {variant['unfinished']} of "
                 f"{count} runs ({reason}). Those count as slower than any other"
             )
+        by_hand, mean = variant["measures"].get("hand_time", {}).get("mean"), variant["mean"]
+        if by_hand and mean and max(mean / by_hand, by_hand / mean) > 1 + FAR_APART:
+            yield (
+                f"'{variant['name']}' takes {mean:.0f} s on average, but {by_hand:.0f} s by the "
+                "hand calculation. The report of one of its runs says where they differ"
+            )
         for gap in variant.get("fire", {}).get("missing", []):
             yield f"'{variant['name']}' has runs with no margin: {gap}"
         if limit and variant["within_limit"] and (variant["p95_interval"][1] or math.inf) > limit:
@@ -151,5 +177,5 @@ def _cautions(
             )
 
 
-def _or_null(value: float) -> float | None:
+def or_null(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None

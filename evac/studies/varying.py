@@ -12,6 +12,7 @@ from evac.building.structure import COPIED
 from evac.building.writer import as_data
 from evac.errors import InputError
 from evac.studies.widening import check_width, set_width
+from evac.studies.widening_stairs import set_stair_width
 
 _ON_FLOORS = ("doors", "exits", "rooms", "refuges")
 _CHOICES = ("behaviour", "route")
@@ -33,18 +34,30 @@ def varied(scenario: Scenario, path: str, value: Any) -> Scenario:
         if key == "width" and len(trail) == 5 and trail[1] is data["floors"]:
             floor = trail[2]
             kind = "exit" if trail[3] is floor.get("exits") else "door"
-            for part in ("walkable", "walls"):
+            for part in ("walkable", "walls", "doors"):
                 _own(data, floor, part)
             width = values.Interval(0.3, 100, "m").check(value)
+            twins = [
+                it
+                for it in floor.get("doors", []) + floor.get("exits", [])
+                if it is not holder and it["line"] == holder["line"]
+            ]
             set_width(scenario.building.floor(floor["name"]), floor, holder, width)
+            for twin in twins:  # a door that is an exit too
+                twin["line"] = holder["line"]
             widened.append((kind, floor["name"], holder["name"], width))
+            continue
+        if key == "width" and len(trail) == 3 and trail[1] is data.get("stairs"):
+            width = values.Interval(0.5, 30, "m").check(value)
+            set_stair_width(scenario.building, holder, width)
+            widened.append(("stair", "", holder["name"], width))
             continue
         if key in _SIZES and trail[1] is data.get("people"):
             for other in _SIZES:
                 holder.pop(other, None)
         holder[key] = copy.deepcopy(value)
     changed = Scenario(**data)
-    check_width(changed.building, widened)
+    check_width(scenario.building, changed.building, widened)
     return changed.with_source(scenario.source.without_lines())
 
 

@@ -1,13 +1,14 @@
 """Changes the clear width of a door or an exit, and not only the length of its line."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.layout import lay_out
-from evac.building.schema import Building, Floor
+from evac.building.layout import Layout, lay_out
+from evac.building.schema import Building, Door, Exit, Floor
 from evac.building.walkable import JOIN, left_normal, strip
 from evac.compiled import Floats
 from evac.errors import InputError
@@ -37,16 +38,35 @@ def set_width(floor: Floor, keys: dict[str, Any], opening: dict[str, Any], width
             keys["walkable"].append(strip(new, -right, left))
 
 
-def check_width(building: Building, wanted: list[tuple[str, str, str, float]]) -> None:
+def check_width(
+    before: Building, after: Building, wanted: list[tuple[str, str, str, float]]
+) -> None:
     """Refuse any kind, floor, name and width that did not come out as that clear width."""
-    thresholds = lay_out(building).thresholds if wanted else []
+    layout = lay_out(after) if wanted else Layout()
     for kind, floor, name, width in wanted:
-        clear = sum(t.width for t in thresholds if (t.kind, t.floor, t.name) == (kind, floor, name))
-        if abs(clear - width) > _TOLERANCE:
-            raise InputError(
-                f"{kind} '{name}' on floor '{floor}' would be {clear:.2f} m clear, not {width:g} "
-                "m, as something stands beside it. Draw this variant in a file of its own"
-            )
+        what = f"{kind} '{name}'" + f" on floor '{floor}'" * bool(floor)
+        steps: dict[object, float] = defaultdict(float)
+        for t in layout.thresholds:
+            if t.name == name and t.kind == "seam" and kind == "stair":
+                steps[t.left, t.right] += t.width
+            elif (t.kind, t.floor, t.name) == (kind, floor, name):
+                steps[floor] += t.width
+        if abs((clear := min(steps.values(), default=0)) - width) > _TOLERANCE:
+            fault = f"would be {clear:.2f} m clear, not {width:g} m, as something stands beside it"
+        elif floor and _overlaps(after.floor(floor), name) > _overlaps(before.floor(floor), name):
+            fault = f"would run into the opening beside it at {width:g} m"
+        elif layout.errors and not lay_out(before).errors:
+            fault = f"does not fit at {width:g} m"
+        else:
+            continue
+        raise InputError(f"{what} {fault}. Draw this variant in a file of its own")
+
+
+def _overlaps(floor: Floor, name: str) -> int:
+    """How many openings the one with this name touches."""
+    openings: list[Door | Exit] = [*floor.doors, *floor.exits]
+    own = [it.line for it in openings if it.name == name]
+    return sum(it.line.dwithin(own[0], _JAMB) for it in openings)
 
 
 def _depth(area: BaseGeometry, opening: Floats, side: int) -> float:

@@ -14,9 +14,11 @@ import evac
 from evac.errors import InputError, SimulationError
 from evac.plugins.registry import plugin_files
 from evac.results.sentences import time_to_safety
-from evac.running.simulate import simulate
+from evac.running.simulate import run_to_the_end
+from evac.simulation import run as simulation
 from evac.simulation.features.refuges import SHELTERED
-from evac.studies.variants import Variant, in_variant
+from evac.studies.measures import Measures, Watcher
+from evac.studies.variants import Variants, in_variant
 from evac.threads import threads
 
 STAGES = np.linspace(0, 1, 51)
@@ -38,9 +40,10 @@ class Run(NamedTuple):
     warnings: list[str]
     filled_share: float | None = None
     fire: dict[str, Any] | None = None  # as in the summary of a run
+    measures: Measures = {}
 
 
-def pack(variants: list[Variant], plugins: Path | None) -> tuple[str, bytes]:
+def pack(variants: Variants, plugins: Path | None) -> tuple[str, bytes]:
     """All that a worker needs. A scenario holds its whole plan, so there are no plan files."""
     files = {file.name: file.read_bytes() for file in plugin_files(plugins)}
     return evac.__version__, cloudpickle.dumps((variants, str(plugins), files))
@@ -55,7 +58,9 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
     name, scenario = variants[index]
     try:
         with threads(1):  # the workers fill the cores, and the study has weighed the doubts
-            result = simulate(scenario, seed, plugins=folder.name, partial=True)
+            run = simulation.Run(scenario, seed, Path(folder.name), partial=True)
+            watcher = Watcher(run)
+            result = run_to_the_end(run, None, after_step=watcher)
     except InputError as error:
         raise in_variant(f"'{name}', seed {seed}", error) from None
     except SimulationError as error:
@@ -76,11 +81,12 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
         warnings,
         result.summary["filled_share"],
         result.summary.get("fire"),
+        watcher.measures(result),
     )
 
 
 @functools.lru_cache(maxsize=2)
-def _unpack(contents: bytes) -> tuple[list[Variant], str, tempfile.TemporaryDirectory[str]]:
+def _unpack(contents: bytes) -> tuple[Variants, str, tempfile.TemporaryDirectory[str]]:
     """Done once a worker. Each building then keeps its fields from one seed to the next."""
     variants, home, files = pickle.loads(contents)
     folder = tempfile.TemporaryDirectory(prefix="evac-plugins-")
