@@ -11,7 +11,7 @@ import typer
 from evac.cli.options import Plugins
 from evac.cli.output import note, progress_bar, say
 from evac.errors import InputError
-from evac.views.scene.display import COLOURINGS, Display
+from evac.views.scene.display import COLOURINGS, Display, read_camera
 
 if TYPE_CHECKING:
     from evac.views.scene.shown import Shown
@@ -27,7 +27,18 @@ Colour = Annotated[
 ]
 Floor = Annotated[str | None, typer.Option(metavar="NAME", help="Show this floor alone.")]
 Spread = Annotated[
-    float, typer.Option(help="How far apart floors are drawn; 0 is their true height.")
+    float | None,
+    typer.Option(help="How far apart floors are drawn; 0 is true height.  [default: 1]"),
+]
+Stair = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Show this stair alone, at true height.")
+]
+SeeThrough = Annotated[
+    bool, typer.Option("--see-through", help="Draw floors as glass, at true height.")
+]
+Camera = Annotated[
+    str | None,
+    typer.Option(metavar="SIDE[,UP]", help="Look from there, like south-west, or 225,30 degrees."),
 ]
 Plan = Annotated[bool, typer.Option("--plan", help="Look straight down on one floor.")]
 Contacts = Annotated[bool, typer.Option("--contacts", help="Show the network of contact forces.")]
@@ -41,17 +52,21 @@ def view(
     speed: Annotated[float, typer.Option(help="Times faster than life.")] = 1.0,
     colour: Colour = "speed",
     floor: Floor = None,
-    spread: Spread = 1.0,
+    spread: Spread = None,
     plan: Plan = False,
     contacts: Contacts = False,
     field: Field = False,
+    stair: Stair = None,
+    see_through: SeeThrough = False,
+    camera: Camera = None,
     size: Size = None,
     plugins: Plugins = None,
 ) -> None:
     """Play a result in a 3D window, or show a building."""
     from evac.views.scene.graphics import require_graphics
 
-    display, pixels = Display(colour, floor, spread, plan, contacts, field), _pixels(size)
+    eye, pixels = read_camera(camera), _pixels(size)
+    display = Display(colour, floor, spread, plan, contacts, field, stair, see_through, eye)
     _check_speed(speed)
     shown = _open(source, display, plugins)
     time = shown.moment(time)
@@ -73,17 +88,21 @@ def render(
     ] = None,
     colour: Colour = "speed",
     floor: Floor = None,
-    spread: Spread = 1.0,
+    spread: Spread = None,
     plan: Plan = False,
     contacts: Contacts = False,
     field: Field = False,
+    stair: Stair = None,
+    see_through: SeeThrough = False,
+    camera: Camera = None,
     size: Size = None,
     plugins: Plugins = None,
 ) -> None:
     """Write a picture or a video, with no display."""
     from evac.views.scene.graphics import require_graphics
 
-    display, pixels = Display(colour, floor, spread, plan, contacts, field), _pixels(size)
+    eye, pixels = read_camera(camera), _pixels(size)
+    display = Display(colour, floor, spread, plan, contacts, field, stair, see_through, eye)
     suffix = out.suffix.lower()
     if suffix not in (".png", ".gif", ".mp4"):
         raise InputError(f"cannot tell what to write to {out}. End it in .png, .gif or .mp4")

@@ -67,3 +67,22 @@ def test_with_no_opengl_the_result_is_kept_and_the_cure_is_named(tmp_path):
     assert status == 1 and "libosmesa6" in errors and "Traceback" not in errors
     status, errors = run("view", "result")
     assert status == 1 and "evac render" in errors
+
+
+def test_a_stair_alone_is_at_true_height_and_leaves_out_who_is_elsewhere(folder):
+    whole, alone = (
+        evac.scene(folder, time=6, off_screen=True, stair=it) for it in (None, "stair 0")
+    )
+    x0, *_, top = alone.actors["people"].GetBounds()
+    assert x0 > 1.2 and top < 5 < whole.actors["people"].GetBounds()[5]
+    whole.close(), alone.close()
+
+
+def test_the_camera_looks_from_where_it_is_told(cli, folder):
+    plotter = evac.scene(folder, camera="east, 30", see_through=True, off_screen=True)
+    assert plotter.camera.direction == pytest.approx((-(3**0.5) / 2, 0, -0.5), abs=1e-6)
+    assert plotter.actors["building"].prop.opacity < 0.5
+    plotter.close()
+    for flags, words in ((("--camera", "up"), "south-west"), (("--stair", "stair 1"), "stair 0")):
+        status, _, errors = cli("render", folder, "--out", "a.png", *flags)
+        assert status == 2 and words in errors

@@ -14,10 +14,13 @@ def scene(
     time: float | None = None,
     colour: str = "speed",
     floor: str | None = None,
-    spread: float = 1.0,
+    spread: float | None = None,
     plan: bool = False,
     contacts: bool = False,
     field: bool = False,
+    stair: str | None = None,
+    see_through: bool = False,
+    camera: str | None = None,
     off_screen: bool | None = None,
 ) -> "pyvista.Plotter":
     """A PyVista plotter that shows a result, a result folder, a scenario or a building file.
@@ -25,12 +28,15 @@ def scene(
     The keyword arguments are the flags of `evac render`, and `off_screen` is PyVista's. The scene
     is in the file's own coordinates, except that floors are raised unless `spread` is 0.
     """
-    from evac.views.scene.display import Display
+    from evac.views.scene.display import Display, read_camera
     from evac.views.scene.graphics import require_graphics
     from evac.views.scene.shown import open_shown
     from evac.views.scene.stage import Stage
 
-    display = Display(colour, None if floor is None else str(floor), spread, plan, contacts, field)
+    floor, stair = (None if name is None else str(name) for name in (floor, stair))
+    display = Display(
+        colour, floor, spread, plan, contacts, field, stair, see_through, read_camera(camera)
+    )
     shown = open_shown(source)
     display.check(shown)
     time = shown.moment(time)

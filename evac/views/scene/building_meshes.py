@@ -23,12 +23,14 @@ OUTER_WALL = 0.2
 """Metres. A building file says nothing of these, so they are only how it is drawn."""
 
 _RISER = 0.17  # metres
-_WAIST, _RAIL = 0.15, 0.05  # metres thick
+_WAIST, _RAIL, _FRAME = 0.15, 0.05, 0.12  # metres thick
+_POST = 1.15  # metres high
 _DECAL = 0.015  # metres by which markings lie above the floor
 _LARGEST_SHAFT = 6.0  # m²: a hole in the plan up to this is solid, and a larger one is open
 
 
-def building_solids(shown: Shown) -> Solids:
+def floor_solids(shown: Shown) -> Solids:
+    """Slabs and walls."""
     solids = Solids()
     plans: dict[tuple[object, ...], BaseGeometry] = {}
     for index, floor in enumerate(shown.scenario.building.floors):
@@ -36,14 +38,18 @@ def building_solids(shown: Shown) -> Solids:
         if key not in plans:
             plans[key] = walkable_area(floor)
         _add_floor(solids, shown, index, floor, plans[key])
+    return solids
+
+
+def way_solids(shown: Shown, stair: str | None) -> Solids:
+    """Doors, exits, and one stair or all."""
+    solids = Solids()
     for index, surface in enumerate(shown.layout.surfaces):
-        if surface.stair:
+        if surface.stair and stair in (None, surface.stair):
             _add_stair_part(solids, shown, index)
     for threshold in shown.layout.thresholds:
         if threshold.kind in ("door", "lift"):
-            floor_index, level = threshold.left, shown.elevations[threshold.left]
-            sill = strip(threshold.ends, -0.1, 0.1)
-            solids.sheet(floor_index, sill, Height(level, _DECAL), palette.DOORWAY)
+            _add_door(solids, shown, threshold)
         elif threshold.kind == "exit":
             _add_exit(solids, shown, threshold)
     return solids
@@ -141,6 +147,21 @@ def _between(segments: Floats, start: float, end: float) -> Floats:
     return segments[:, :1] + np.array([[start], [end]]) * (segments[:, 1:] - segments[:, :1])
 
 
+def _add_door(solids: Solids, shown: Shown, door: Threshold) -> None:
+    """A sill, and posts that stand a little above the walls. A lintel would hide people."""
+    floor, z = door.left, shown.elevations[door.left]
+    solids.sheet(floor, strip(door.ends, -0.12, 0.12), Height(z, _DECAL), palette.DOORWAY)
+    posts = shapely.MultiPolygon(_posts(door, -0.14, 0.14))
+    solids.prism(floor, posts, Height(z), Height(z, _POST), palette.DOOR, palette.DOOR)
+
+
+def _posts(door: Threshold, behind: float, before: float) -> list[shapely.Polygon]:
+    """They stand beside the opening, which keeps its true width."""
+    post = _FRAME / door.width
+    sides = (_between(door.ends[None], *ends)[0] for ends in ((-post, 0), (1, 1 + post)))
+    return [strip(side, behind, before) for side in sides]
+
+
 def _add_exit(solids: Solids, shown: Shown, exit: Threshold) -> None:
     floor, z = exit.left, shown.elevations[exit.left]
     if exit.joins:
@@ -148,13 +169,9 @@ def _add_exit(solids: Solids, shown: Shown, exit: Threshold) -> None:
         solids.prism(floor, path, Height(z, -SLAB), Height(z), palette.OUTSIDE, palette.OUTSIDE)
     solids.sheet(floor, strip(exit.ends, -0.2, 0), Height(z, _DECAL), palette.OUTSIDE)
     solids.sheet(floor, strip(exit.ends, -0.03, 0.03), Height(z, 2 * _DECAL), palette.EXIT)
-    # The frame stands beside the opening, which keeps its true width.
-    post = 0.12 / exit.width
-    for start, end in ((-post, 0), (1, 1 + post)):
-        jamb = strip(_between(exit.ends[None], start, end)[0], -0.22, 0.02)
-        solids.prism(floor, jamb, Height(z), Height(z, DOOR_HEIGHT), palette.EXIT, palette.EXIT)
-    lintel = strip(_between(exit.ends[None], -post, 1 + post)[0], -0.22, 0.02)
-    heights = Height(z, DOOR_HEIGHT), Height(z, DOOR_HEIGHT + 0.12)
+    posts = shapely.MultiPolygon(_posts(exit, -0.22, 0.02))
+    solids.prism(floor, posts, Height(z), Height(z, DOOR_HEIGHT), palette.EXIT, palette.EXIT)
+    lintel, heights = posts.convex_hull, (Height(z, DOOR_HEIGHT), Height(z, DOOR_HEIGHT + _FRAME))
     solids.prism(floor, lintel, *heights, palette.EXIT, palette.EXIT)
 
 

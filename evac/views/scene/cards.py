@@ -106,6 +106,21 @@ def legend_card(scale: float, legend: Legend) -> Image.Image:
     return pen.image
 
 
+def scale_card(scale: float, points_per_metre: float) -> Image.Image:
+    """A bar of the longest round length that fits."""
+    most = COLUMN / points_per_metre
+    unit = 10.0 ** np.floor(np.log10(most))
+    metres = max(unit * times for times in (1, 2, 5) if times == 1 or unit * times <= most)
+    pen, length = _Pen(scale, 28), metres * points_per_metre
+    parts = 5 if round(metres / unit) != 2 else 4
+    for k in range(parts):
+        pen.box(length * k / parts, length / parts, 6, palette.RULE if k % 2 else palette.INK, 0)
+    pen.y = 10
+    pen.write(0, "0", 12, palette.FAINT_INK)
+    pen.write(length, f"{metres:g} m", 12, palette.FAINT_INK, anchor="ra")
+    return pen.image
+
+
 def keys_card(scale: float, keys: Sequence[tuple[str, str]]) -> Image.Image:
     pen = _Pen(scale, 18 * len(keys))
     for key, action in keys:
@@ -134,6 +149,16 @@ def sign_card(scale: float, text: str) -> Image.Image:
 def room_card(scale: float, text: str) -> Image.Image:
     pen = _Pen(scale, 15, label_width(text, 11) + 2)
     pen.write(0, text, 11, palette.FAINT_INK)
+    return pen.image
+
+
+def way_card(scale: float, text: str) -> Image.Image:
+    """The name of a door or a stair."""
+    width = label_width(text, 10) + 6
+    pen = _Pen(scale, 14, width)
+    pen.box(0, width, 14, palette.PAPER, 3)
+    pen.y = 1
+    pen.write(3, text, 10, palette.DOOR)
     return pen.image
 
 

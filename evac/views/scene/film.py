@@ -30,7 +30,7 @@ _SUPERSAMPLED = 4096  # pixels that any driver can draw in one piece
 def write_picture(
     shown: Shown, display: Display, time: float, out: Path, size: Size | None = None
 ) -> None:
-    size = size or picture_size(Viewpoint(shown).shape(display))
+    size = size or picture_size(Viewpoint(shown, display).shape(display))
     factor = 2 if 2 * max(size) <= _SUPERSAMPLED else 1
     with _replacing(out) as scratch:
         stage = Stage(shown, display, time, (factor * size[0], factor * size[1]))
@@ -68,7 +68,7 @@ def write_video(
 ) -> None:
     suffix = out.suffix.lower()
     if size is None:
-        width, height = picture_size(Viewpoint(shown).shape(display))
+        width, height = picture_size(Viewpoint(shown, display).shape(display))
         size = round(width * _SHRINK[suffix]), round(height * _SHRINK[suffix])
     with _replacing(out) as scratch:
         stage = Stage(shown, display, float(times[0]), size)

@@ -15,9 +15,9 @@ _AROUND = np.concatenate(
 
 
 class Anchor(NamedTuple):
-    """What a label names: a floor by its outline, or an exit or a room by one point."""
+    """What a label names: a floor by its outline, or an exit, a door or a room by one point."""
 
-    kind: Literal["floor", "exit", "room"]
+    kind: Literal["floor", "exit", "door", "room"]
     points: Floats  # (n, 3) where they are drawn
 
 
@@ -42,6 +42,9 @@ class Placer:
             return self._first_free(point[None] - [size[0] / 2 + self._gap, 0], size)
         if anchor.kind == "room":
             return self._first_free(point[None], size)
+        if anchor.kind == "door":  # beside it, so as not to hide who is in it
+            sides = np.array([[0, 1], [0, -1], [1, 0], [-1, 0]])
+            return self._first_free(point + sides * (size / 2 + self._gap), size)
         if not ((self._free[:2] < point) & (point < self._free[2:])).all():
             return None
         # A sign stands clear of the building if it can, so that it hides nobody.

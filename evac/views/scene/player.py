@@ -34,7 +34,8 @@ _PLAYBACK_HELP = (
 _VIEW_HELP = (
     ("D", "distance field"),
     ("↑ ↓", "one floor alone"),
-    ("A", "all floors"),
+    ("T", "one stair alone"),
+    ("A  X", "all floors, see through"),
     ("S  Shift S", "floors apart, together"),
     ("P", "plan"),
     ("R", "reset the camera"),
@@ -80,7 +81,7 @@ class Player:
         display, time = self.stage.display, self.stage.time
         following = COLOURINGS[(COLOURINGS.index(display.colour) + 1) % len(COLOURINGS)]
         shift = self._plotter.iren.interactor.GetShiftKey()
-        spread = display.spread + (-_SPREAD_STEP if shift else _SPREAD_STEP)
+        spread = display.apart + (-_SPREAD_STEP if shift else _SPREAD_STEP)
         leap = 10 if shift else 1
         return {
             "space": self._play_or_pause,
@@ -95,7 +96,9 @@ class Player:
             "d": lambda: self._change(field=not display.field),
             "up": lambda: self._change(floor=self._next_floor(1)),
             "down": lambda: self._change(floor=self._next_floor(-1)),
-            "a": lambda: self._change(floor=None, plan=False),
+            "a": lambda: self._change(floor=None, plan=False, stair=None),
+            "t": lambda: self._change(stair=self._next_stair(), floor=None, plan=False),
+            "x": lambda: self._change(see_through=not display.see_through),
             "s": lambda: self._change(spread=min(max(spread, 0), MAX_SPREAD)),
             "p": lambda: self._change(
                 plan=not display.plan, floor=display.floor or self._next_floor(1)
@@ -159,6 +162,11 @@ class Player:
         if self.stage.display.floor is None:
             return order[0 if step > 0 else -1]
         return order[min(max(order.index(self.stage.display.floor) + step, 0), len(order) - 1)]
+
+    def _next_stair(self) -> str | None:
+        """After the last comes the whole building."""
+        names = [None, *dict.fromkeys(it.stair for it in self._subject.layout.surfaces if it.stair)]
+        return names[(names.index(self.stage.display.stair) + 1) % len(names)]
 
     def _toggle_help(self) -> None:
         keys = (_PLAYBACK_HELP if self._subject.has_tracks else ()) + _VIEW_HELP

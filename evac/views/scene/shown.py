@@ -6,7 +6,9 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import shapely
 
+from evac.building.entry import unknown_name
 from evac.building.layout import Layout, lay_out
 from evac.building.schema import Scenario
 from evac.building.stair_shares import StairShares
@@ -18,6 +20,8 @@ from evac.results.result import Result
 from evac.views.scene.recording import Recording
 
 Source = Result | Scenario | str | PathLike[str]
+
+_LOBBY = 2.5  # metres round a stair that are shown with it
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +48,15 @@ class Shown:
         """A point in the building. Meshes are drawn from it: survey coordinates defeat float32."""
         x, y, *_ = self.scenario.building.floors[0].walkable[0].bounds
         return np.array([x, y, 0.0])
+
+    def round_stair(self, name: str) -> shapely.Polygon:
+        """A rectangle that holds a stair and the queues to get onto it."""
+        parts = [surface.polygon for surface in self.layout.surfaces if surface.stair == name]
+        if not parts:
+            stairs = dict.fromkeys(it.stair for it in self.layout.surfaces if it.stair)
+            raise InputError(unknown_name("stair", name, stairs))
+        envelope = shapely.oriented_envelope(shapely.GeometryCollection(parts))
+        return shapely.orient_polygons(envelope.buffer(_LOBBY, join_style="mitre"))
 
     @property
     def has_tracks(self) -> bool:

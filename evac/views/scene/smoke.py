@@ -20,14 +20,14 @@ class Smoke:
 
     def __init__(self, plotter: pv.Plotter, shown: Shown) -> None:
         self._shown, self._maps = shown, shown.recording.run.fire if shown.recording else []
-        self._actor = paint_actor(plotter, "smoke", shown.origin)
-        self._actor.ForceTranslucentOn()
+        self.actor = paint_actor(plotter, "smoke", shown.origin)
+        self.actor.ForceTranslucentOn()
 
-    def show(self, time: float, raised: Callable[[Floats], Floats], only: int | None) -> None:
+    def show(self, time: float, raised: Callable[[Floats], Floats], floors: list[int]) -> None:
         corners, colours = [], []
         for number, floor in enumerate(self._maps):
             extinction = floor.extinction(time)
-            rows, columns = np.nonzero(~(extinction < 0.02) & (only in (None, number)))
+            rows, columns = np.nonzero(~(extinction < 0.02) & (number in floors))
             squares = np.c_[floor.x[columns], floor.y[rows]][:, None] + _CORNERS * (
                 floor.x[1] - floor.x[0]
             )
@@ -43,4 +43,4 @@ class Smoke:
             mesh.point_data["colour"] = np.repeat(np.concatenate(colours), 4, axis=0).astype(
                 np.uint8
             )
-        self._actor.mapper.dataset = mesh
+        self.actor.mapper.dataset = mesh

@@ -8,6 +8,7 @@ import numpy as np
 import pyvista as pv
 import shapely
 from shapely.geometry.base import BaseGeometry
+from vtkmodules.vtkCommonDataModel import vtkPlane
 
 from evac.building.walkable import boundary_segments
 from evac.compiled import Floats, Ints
@@ -63,16 +64,15 @@ class Solids:
         self.fence(floor, outline(area), low, high, side)
 
     def mesh(
-        self, origin: Floats, raised: Callable[[Floats], Floats], floor: int | None, cut: float
+        self, origin: Floats, raised: Callable[[Floats], Floats], floors: list[int], cut: float
     ) -> pv.PolyData:
-        """One floor's triangles or all, measured from an origin, with their levels raised.
+        """The triangles of some floors, measured from an origin, with their levels raised.
 
         Those that reach a lift of more than `cut` metres are left out.
         """
         corners = np.concatenate(self._corners)
         chosen = corners[:, :, 3].max(axis=1) <= cut
-        if floor is not None:
-            chosen &= np.concatenate(self._floors) == floor
+        chosen &= np.isin(np.concatenate(self._floors), floors)
         points = corners[chosen].reshape(-1, 4)
         points[:, 2] = raised(points[:, 2]) + points[:, 3]
         return painted(points[:, :3] - origin, np.concatenate(self._colours)[chosen])
@@ -111,6 +111,16 @@ def paint_actor(plotter: pv.Plotter, name: str, origin: Floats) -> pv.Actor:
     actor.position = origin
     plotter.add_actor(actor, name=name, reset_camera=False, render=False)
     return actor
+
+
+def clip_to(actor: pv.Actor, area: shapely.Polygon | None) -> None:
+    """Draw only what is over an anticlockwise rectangle, or with None everything."""
+    actor.mapper.RemoveAllClippingPlanes()
+    for start, end in () if area is None else boundary_segments(area):
+        plane = vtkPlane()
+        plane.SetOrigin(start[0], start[1], 0)
+        plane.SetNormal(start[1] - end[1], end[0] - start[0], 0)
+        actor.mapper.AddClippingPlane(plane)
 
 
 def _polygons(area: BaseGeometry) -> BaseGeometry:

@@ -1,34 +1,36 @@
 """Puts a building or a run into a plotter, and changes what is shown of it."""
 
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pyvista as pv
 import shapely
 
-from evac.building.schema import Floor
-from evac.compiled import Floats
+from evac.compiled import Flags, Floats
 from evac.views.scene import cards, palette
-from evac.views.scene.building_meshes import DOOR_HEIGHT, build_barriers, building_solids
+from evac.views.scene.building_meshes import DOOR_HEIGHT, build_barriers, floor_solids, way_solids
 from evac.views.scene.colouring import Colouring, Legend, colouring
 from evac.views.scene.display import Display
 from evac.views.scene.figures import Figures
 from evac.views.scene.labels import Anchor
 from evac.views.scene.lift_meshes import add_rails, build_cars, car_heights
+from evac.views.scene.names import Label, exit_signs, names_on
 from evac.views.scene.network import Network
 from evac.views.scene.overlay import MARGIN, Card, Overlay, scale_for
-from evac.views.scene.recording import Recording
+from evac.views.scene.recording import Recording, Snapshot
 from evac.views.scene.shown import Shown
 from evac.views.scene.smoke import Smoke
-from evac.views.scene.solids import Solids, paint_actor
+from evac.views.scene.solids import Solids, clip_to, paint_actor
 from evac.views.scene.viewpoint import Viewpoint
+
+_GLASS = 0.16  # the opacity of a floor that is seen through
 
 
 class Stage:
-    """The actors are named `building`, `closed`, `field`, `contacts`, `people` and `shadows`.
+    """The actors are named `building`, `ways`, `closed`, `field`, `contacts` and `people`.
 
-    With lifts there are `cars` too, and with a fire `smoke`.
+    People have `shadows`. With lifts there are `cars` too, and with a fire `smoke`.
     """
 
     def __init__(
@@ -40,7 +42,7 @@ class Stage:
         off_screen: bool | None = True,
     ) -> None:
         self.shown, self.display, self.time = shown, display, time
-        self.viewpoint = Viewpoint(shown)
+        self.viewpoint = Viewpoint(shown, display)
         self.extra_cards: list[Card] = []
         self.plotter = plotter = pv.Plotter(
             off_screen=off_screen,
@@ -51,11 +53,11 @@ class Stage:
         plotter.set_background(palette.PAPER)
         plotter.add_light(pv.Light(position=(-0.5, 0.7, 1), light_type="camera light"))
         self.overlay = Overlay(plotter.renderer)
-        self._fabric = building_solids(shown)
+        self._fabric = floor_solids(shown)
         add_rails(self._fabric, shown)
-        names = ["building", "closed", "field", "contacts"] + ["cars"] * bool(
-            shown.scenario.building.lifts
-        )
+        self._ways = cache(partial(way_solids, shown))
+        names = ["building", "ways", "closed", "field", "contacts"]
+        names += ["cars"] * bool(shown.scenario.building.lifts)
         self._actors = {name: paint_actor(plotter, name, shown.origin) for name in names}
         self._figures = Figures(plotter, shown.origin)
         self._smoke = (
@@ -73,14 +75,16 @@ class Stage:
 
     def change(self, display: Display) -> None:
         """Show the same time in another way. The camera follows, unless the user has moved it."""
-        before, self.display = self.display, display
+        before, viewpoint = self.display, self.viewpoint
+        self.display, self.viewpoint = display, Viewpoint(self.shown, display)
         try:
             self._arrange()
         except Exception:
-            self.display = before
+            self.display, self.viewpoint = before, viewpoint
             raise
         self.show(self.time)
-        if (display.floor, display.plan) != (before.floor, before.plan) or self._is_as_framed():
+        subjects = {(it.floor, it.plan, it.stair) for it in (display, before)}
+        if len(subjects) > 1 or self._is_as_framed():
             self.frame()
 
     def show(self, time: float) -> None:
@@ -103,11 +107,11 @@ class Stage:
             )
             legends = [self._colouring(self.display.colour, self.display.contacts).legend, *legends]
             if self._smoke:
-                self._smoke.show(time, self._raised, self._floor)
+                self._smoke.show(time, self._raised, self._floors)
                 legends.append(Smoke.legend)
             legends += [self._network.legend] if self.display.contacts else []
         column += [Card(cards.legend_card, (legend,)) for legend in legends]
-        self.overlay.column = column + self.extra_cards
+        self._column = column
         self.overlay.labels = [
             (Card(cards.floor_card, (shown.floors[k], on_floor[k]), k), Anchor("floor", outline))
             for k, outline in self._outlines.items()
@@ -127,10 +131,6 @@ class Stage:
         box = margins + np.array([0, 0, width, height])
         self.viewpoint.frame(self.plotter.camera, self.display, window, tuple(box))
         self._framed = window, self._camera_state()
-
-    @property
-    def _floor(self) -> int | None:
-        return None if self.display.floor is None else self.shown.floors.index(self.display.floor)
 
     @cached_property
     def _field(self) -> tuple[Solids, Legend]:
@@ -153,51 +153,52 @@ class Stage:
 
     def _set(self, name: str, solids: Solids) -> None:
         cut = DOOR_HEIGHT if self.display.plan else np.inf  # a lintel would hide its exit
-        mesh = solids.mesh(self.shown.origin, self._raised, self._floor, cut)
+        mesh = solids.mesh(self.shown.origin, self._raised, self._floors, cut)
         self._actors[name].mapper.dataset = mesh
 
     def _arrange(self) -> None:
         """Set out everything that does not move."""
-        shown = self.shown
-        self._set("field", self._field[0] if self.display.field else Solids())
+        shown, display = self.shown, self.display
+        outlines = {k: self.viewpoint.outline(k, display) for k in range(len(shown.floors))}
+        outlines = {k: it for k, it in outlines.items() if len(it)}
+        alone = None if display.floor is None else shown.floors.index(display.floor)
+        self._floors = list(outlines) if alone is None else [alone]
+        self._outlines = outlines if len(self._floors) > 1 else {}
+        self._area = None if display.stair is None else shown.round_stair(display.stair)
+
+        self._set("field", self._field[0] if display.field else Solids())
         self._set("building", self._fabric)
+        self._set("ways", self._ways(display.stair))
         self._events_passed, self._car_heights = -1, tuple[float, ...]()
-        self._actors["contacts"].visibility = self.display.contacts
+        self._actors["contacts"].visibility = display.contacts
+        is_glass = display.see_through or display.stair is not None
+        self._actors["building"].prop.opacity = _GLASS if is_glass else 1
+        for actor in [*self._actors.values(), *([self._smoke.actor] if self._smoke else [])]:
+            clip_to(actor, self._area)
 
         self._names = list(self._name_exits())
-        if self._floor is not None or len(shown.floors) == 1:
-            self._names += self._name_rooms(shown.scenario.building.floors[self._floor or 0])
-        self.overlay.bulk = self.viewpoint.bulk(self.display)
-        labelled = range(len(shown.floors)) if self._floor is None else []
-        outlines = {k: self.viewpoint.outline(k, self.display) for k in labelled}
-        self._outlines = {k: o for k, o in outlines.items() if len(o) and len(outlines) > 1}
+        if len(self._floors) == 1:
+            self._names += names_on(shown, self._floors[0], with_ways=display.plan)
+        self.overlay.bulk = self.viewpoint.bulk(display)
 
-    def _name_exits(self) -> Iterator[tuple[Card, Anchor]]:
-        """A sign for each exit that is shown, at its widest opening."""
-        exits = [t for t in self.shown.layout.thresholds if t.kind == "exit"]
-        widest = {exit.name: exit for exit in sorted(exits, key=lambda exit: exit.width)}
-        for name, exit in reversed(widest.items()):
-            if self._floor in (None, exit.left):
-                z = self._raised(self.shown.elevations[[exit.left]])[0]
-                point = shapely.LineString(exit.ends).centroid
-                if exit.joins:
-                    point = self.shown.layout.surfaces[exit.right].polygon.centroid
-                yield (
-                    Card(cards.sign_card, (name,)),
-                    Anchor("exit", np.array([[point.x, point.y, z]])),
-                )
+    def _name_exits(self) -> Iterator[Label]:
+        for floor, card, point in exit_signs(self.shown):
+            if floor in self._floors and (self._area is None or self._area.contains(point)):
+                z = self._raised(self.shown.elevations[[floor]])[0]
+                yield card, Anchor("exit", np.array([[point.x, point.y, z]]))
 
-    def _name_rooms(self, floor: Floor) -> Iterator[tuple[Card, Anchor]]:
-        for k, room in enumerate(sorted(floor.rooms, key=lambda room: -room.area.area)):
-            point = room.area.representative_point()
-            anchor = Anchor("room", np.array([[point.x, point.y, floor.elevation]]))
-            yield Card(cards.room_card, (room.name,), k), anchor
+    def _is_in_view(self, now: Snapshot) -> Flags:
+        if self._area is None:
+            return np.ones(len(now.id), bool)
+        is_ours = [it.stair in (None, self.display.stair) for it in self.shown.layout.surfaces]
+        inside = shapely.contains_xy(self._area, *now.position[:, :2].T)
+        return np.array(is_ours)[now.surface] & inside
 
     def _show_people(self, recording: Recording) -> list[int | None]:
         """Returns how many are on each floor, or on the half of a stair that is nearer to it."""
         shown, now = self.shown, recording.at(self.time)
         floor = shown.stair_shares.floor_of(now.surface, now.position[:, 2])
-        rows = slice(None) if self._floor is None else floor == self._floor
+        rows = np.isin(floor, self._floors) & self._is_in_view(now)
         id, position = now.id[rows], now.position[rows].copy()
         position[:, 2] = self._raised(position[:, 2])
         colours = self._colouring(self.display.colour, self.display.contacts).colours(now)[rows]
@@ -206,12 +207,14 @@ class Stage:
             self._actors["contacts"].mapper.dataset = mesh
         on_floor = now.surface[rows] < len(shown.floors)
         self._figures.place(id, position, recording.table["radius"][id], colours, on_floor)
-        inside = ~(recording.table["exit_time"][now.id] <= self.time)
+        inside = rows & ~(recording.table["exit_time"][now.id] <= self.time)
         return np.bincount(floor[inside], minlength=len(shown.floors)).tolist()
 
     def _subtitle(self) -> str:
         if self.display.floor is not None:
             return f"Floor: {self.display.floor}"
+        if self.display.stair is not None:
+            return f"Stair: {self.display.stair}"
         top = self.shown.elevations.max(keepdims=True)
         if self._raised(top)[0] > top[0]:
             return "Floors drawn apart"
@@ -233,6 +236,8 @@ class Stage:
         self._figures.choose_shape(
             pixels_per_metre, disks=self.display.contacts or self.display.plan
         )
+        bar = Card(cards.scale_card, (pixels_per_metre / scale_for(window),))
+        self.overlay.column = self._column + [bar] * self.display.plan + self.extra_cards
         renderer.ResetCameraClippingRange()
         self.overlay.lay_out()
 

@@ -22,21 +22,20 @@ _HEAD = 1.6  # metres above a floor that the next one leaves in sight
 class Viewpoint:
     """An axonometric view: all floors are at one scale, and are seen at one angle."""
 
-    def __init__(self, shown: Shown) -> None:
-        self._subject = shown
-        parts: dict[str, list[BaseGeometry]] = {name: [] for name in shown.floors}
-        for surface in shown.layout.surfaces:
-            parts[surface.floor].append(surface.polygon)
-        hulls = shapely.convex_hull([shapely.GeometryCollection(p) for p in parts.values()])
-        hulls = shapely.buffer(hulls, OUTER_WALL, join_style="mitre")
-        self._outlines = [shapely.get_coordinates(hull) for hull in hulls]
-        self._levels = np.unique(shown.elevations)
+    def __init__(self, shown: Shown, display: Display) -> None:
+        """It serves any display that has the same stair and camera."""
+        self._subject, self._levels = shown, np.unique(shown.elevations)
+        self._outlines = [shapely.get_coordinates(it) for it in _hulls(shown, display.stair)]
 
         plans = [s.polygon for s in shown.layout.surfaces if s.kind == "floor"]
-        self._heading = _long_side(shapely.GeometryCollection(plans)) - _TURN
-        self._right = np.array([math.cos(self._heading), math.sin(self._heading), 0])
-        self._ahead = np.array([-math.sin(self._heading), math.cos(self._heading), 0])
-        self._depth = _deepest(shapely.GeometryCollection(plans).convex_hull, self._ahead[:2])
+        plan = shapely.GeometryCollection(plans)
+        subject = plan if display.stair is None else shown.round_stair(display.stair)
+        heading = _long_side(subject) - _TURN
+        if display.camera:
+            heading = math.radians(180 - display.camera.bearing)
+        self._right = np.array([math.cos(heading), math.sin(heading), 0])
+        self._ahead = np.array([-math.sin(heading), math.cos(heading), 0])
+        self._depth = _deepest(subject.convex_hull, self._ahead[:2])
         for self._pitch in _PITCHES:
             if len(self._levels) == 1 or self.shape(Display()) <= _TALLEST:
                 break
@@ -46,9 +45,9 @@ class Viewpoint:
         if display.floor is not None:
             return z
         storeys = np.diff(self._levels)
-        clear = self._depth * math.tan(self._pitch) + _HEAD + SLAB
+        clear = self._depth * math.tan(self._pitch_of(display)) + _HEAD + SLAB
         # A split level stays with its neighbour.
-        extra = np.where(storeys < HEADROOM, 0, np.maximum(clear - storeys, 0)) * display.spread
+        extra = np.where(storeys < HEADROOM, 0, np.maximum(clear - storeys, 0)) * display.apart
         return z + np.interp(z, self._levels, np.r_[0, np.cumsum(extra)])
 
     def outline(self, floor: int, display: Display) -> Floats:
@@ -88,14 +87,35 @@ class Viewpoint:
     def _axes(self, display: Display) -> Floats:
         """Unit vectors to the right, upwards and towards the eye, as rows."""
         if display.plan:
-            return np.eye(3)
-        pitch = self._pitch if display.floor is None else _PITCHES[0]
+            return np.array([self._right, self._ahead, [0, 0, 1]]) if display.camera else np.eye(3)
+        pitch = self._pitch_of(display)
         up = math.sin(pitch) * self._ahead + [0, 0, math.cos(pitch)]
         return np.array([self._right, up, np.cross(self._right, up)])
+
+    def _pitch_of(self, display: Display) -> float:
+        if display.camera and display.camera.pitch is not None:
+            return math.radians(display.camera.pitch)
+        if display.floor is not None:
+            return float(_PITCHES[0])
+        return float(self._pitch if display.stair is None else _PITCHES[-1])
 
     def _corners(self, display: Display) -> Floats:
         # Nothing may be left of the one floor that is shown.
         return np.concatenate(self.bulk(display) or self.bulk(Display()))
+
+
+def _hulls(shown: Shown, stair: str | None) -> list[BaseGeometry]:
+    """Of what is shown of each floor."""
+    if stair is not None:
+        (spans,) = (it.spans for it in shown.scenario.building.stairs if it.name == stair)
+        served = {name for span in spans for name in (span.lower, span.upper)}
+        area = shown.round_stair(stair)
+        return [area if name in served else shapely.Polygon() for name in shown.floors]
+    parts: dict[str, list[BaseGeometry]] = {name: [] for name in shown.floors}
+    for surface in shown.layout.surfaces:
+        parts[surface.floor].append(surface.polygon)
+    hulls = shapely.convex_hull([shapely.GeometryCollection(p) for p in parts.values()])
+    return list(shapely.buffer(hulls, OUTER_WALL, join_style="mitre"))
 
 
 def _long_side(plan: BaseGeometry) -> float:
