@@ -118,6 +118,9 @@ class Source:
         """For a scenario that has been changed, so that the file's lines would mislead."""
         return replace(self, lines={})
 
+    def without_text(self) -> "Source":
+        return replace(self, text="")
+
     def locate(self, problem: Problem) -> Problem:
         """The problem with its file, and the line of its place or of the nearest key round it."""
         if self.file is None or problem.file is not None:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import evac
+from evac.cli.design import design
 from evac.cli.edit import edit
 from evac.cli.examples import examples
 from evac.cli.export import export
@@ -101,12 +102,17 @@ def check(
     preview: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Draw each floor there, with its fire.")
     ] = None,
+    walk_limit: Annotated[
+        float | None, typer.Option(metavar="METRES", help="Fail if a floor's longest walk is over.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Validate and describe a building without running it."""
     from evac.cli.check import check_command
 
-    raise typer.Exit(check_command(file, people, density, plugins, notes, preview, json))
+    raise typer.Exit(
+        check_command(file, people, density, plugins, notes, preview, walk_limit, json)
+    )
 
 
 @app.command("import")
@@ -154,7 +160,7 @@ def import_(
     import_command(plans, out, options, people, density, force)
 
 
-for command in (edit, view, render, study, verify, export, examples):
+for command in (edit, view, render, study, design, verify, export, examples):
     app.command()(command)
 app.add_typer(plugins_app, name="plugins")
 

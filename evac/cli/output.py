@@ -68,6 +68,15 @@ def progress_bar(label: str) -> Iterator[Callable[..., None]]:
         )
 
 
+@contextmanager
+def resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        note("note", ["the finished runs are kept. Give the same command to go on"])
+        sys.exit(INTERRUPTED)
+
+
 def fail(errors: list[str], status: int, as_json: bool) -> NoReturn:
     note("error", errors)
     if as_json:

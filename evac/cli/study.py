@@ -10,7 +10,6 @@ from evac.cli import options
 from evac.cli.output import (
     DONE,
     FAULT,
-    INTERRUPTED,
     PEOPLE_REMAIN,
     figure,
     note,
@@ -18,6 +17,7 @@ from evac.cli.output import (
     print_json,
     print_table,
     progress_bar,
+    resumable,
     say,
 )
 from evac.errors import InputError
@@ -73,30 +73,26 @@ def study(
         raise InputError("a file is given twice. Remove one")
     scenarios = [evac.load(file, people=people, density=density) for file in files]
     note("loaded plugin", plugin_files(plugins))
-    try:
-        with progress_bar("Runs") as show:
-            summary = evac.study(
-                dict(zip(names, scenarios, strict=True)),
-                runs=runs,
-                vary=_variations(vary or []),
-                lose_each=lose_each,
-                lose_doors=lose_doors,
-                until=until,
-                limit=limit,
-                workers=workers,
-                scheduler=scheduler,
-                out=out,
-                behaviour=behaviour,
-                route=route,
-                dt=dt,
-                max_time=max_time,
-                plugins=plugins,
-                partial=partial,
-                progress=show,
-            ).summary
-    except KeyboardInterrupt:
-        note("note", ["the finished runs are kept. Give the same command to go on"])
-        raise typer.Exit(INTERRUPTED) from None
+    with resumable(), progress_bar("Runs") as show:
+        summary = evac.study(
+            dict(zip(names, scenarios, strict=True)),
+            runs=runs,
+            vary=_variations(vary or []),
+            lose_each=lose_each,
+            lose_doors=lose_doors,
+            until=until,
+            limit=limit,
+            workers=workers,
+            scheduler=scheduler,
+            out=out,
+            behaviour=behaviour,
+            route=route,
+            dt=dt,
+            max_time=max_time,
+            plugins=plugins,
+            partial=partial,
+            progress=show,
+        ).summary
 
     note("warning", summary["warnings"])
     if json:

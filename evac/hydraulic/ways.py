@@ -91,7 +91,7 @@ class Ways:
     def _follow(self, person: Ints, leg: Ints, stretch: _Stretch, following: Ints) -> Visits:
         edges, goes_on = self._routes.graph.edges, np.flatnonzero(following >= 0)
         metres = np.zeros(len(following))
-        metres[goes_on] = [edges[following[k], k]["length"] for k in goes_on]
+        metres[goes_on] = [edges[following[k], k]["length"] for k in goes_on.tolist()]
         onward = self._link(np.arange(len(following)), following.clip(0), metres)
         walked, parts = np.zeros(len(self._start)), []
         while len(person):

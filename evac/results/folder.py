@@ -76,7 +76,7 @@ def _read_summary(file: Path) -> dict[str, Any]:
             f"{FORMAT}. Upgrade evac"
         )
         raise _refusal(file, message)
-    if "variants" in summary:
+    if "variants" in summary or "changes" in summary:
         raise _refusal(file, "this is a study, not one run. Give the folder that `evac run` wrote")
     for key, kind in _SUMMARY_KEYS.items():
         if not isinstance(summary.get(key, ...), kind):

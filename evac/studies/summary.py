@@ -50,7 +50,7 @@ def summarise(
     for number, (name, own) in enumerate(zip(names, runs, strict=True), start=1):
         stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:60]
         file = f"{VARIANTS}/{number}-{stem or 'variant'}.yaml"
-        variants.append({"name": name, "file": file} | _figures(own))
+        variants.append({"name": name, "file": file} | figures_of(own))
         variants[-1]["difference"] = (
             _difference(times_of(own), times_of(runs[0])) if number > 1 else None
         )
@@ -85,7 +85,7 @@ def times_of(runs: list[Run]) -> Floats:
     return np.array([math.inf if run.time is None else run.time for run in runs])
 
 
-def _figures(runs: list[Run]) -> dict[str, Any]:
+def figures_of(runs: list[Run]) -> dict[str, Any]:
     times = times_of(runs)
     finished, seed = np.isfinite(times), statistics.percentile_run(times)
     return {
@@ -93,13 +93,13 @@ def _figures(runs: list[Run]) -> dict[str, Any]:
         "filled_share": runs[0].filled_share,
         "times": [run.time for run in runs],
         "unfinished": int((~finished).sum()),
-        "mean": or_null(times.mean()),
-        "mean_interval": [*map(or_null, statistics.mean_interval(times))],
+        "mean": _or_null(times.mean()),
+        "mean_interval": [*map(_or_null, statistics.mean_interval(times))],
         "sd": float(times.std(ddof=1)) if finished.all() and len(times) > 1 else None,
-        "min": or_null(times.min()),
-        "max": or_null(times.max()),
-        "p95": or_null(times[seed]),
-        "p95_interval": [*map(or_null, statistics.percentile_interval(times))],
+        "min": _or_null(times.min()),
+        "max": _or_null(times.max()),
+        "p95": _or_null(times[seed]),
+        "p95_interval": [*map(_or_null, statistics.percentile_interval(times))],
         "p95_seed": seed,
     } | ({"fire": _fire_figures([run.fire or {} for run in runs])} if runs[0].fire else {})
 
@@ -114,7 +114,7 @@ def _fire_figures(fires: list[dict[str, Any]]) -> dict[str, Any]:
         each = np.array([math.inf if fire[key] is None else fire[key] for fire in fires])
         figures[key] = fires[statistics.percentile_run(each)][key]
     return figures | {
-        "margin_interval": [or_null(-worst), or_null(-best)],
+        "margin_interval": [_or_null(-worst), _or_null(-best)],
         "margins": [fire["margin"] for fire in fires],
         "seed": seed,
         "missing": next((fire["missing"] for fire in fires if fire["missing"]), []),
@@ -128,8 +128,8 @@ def _measure(name: str, runs: list[Run], first: list[Run] | None) -> dict[str, A
 
     own = each(runs)
     return {
-        "mean": or_null(own.mean()),
-        "p95": or_null(own[statistics.percentile_run(own)]),
+        "mean": _or_null(own.mean()),
+        "p95": _or_null(own[statistics.percentile_run(own)]),
         "difference": _difference(own, each(first)) if first else None,
     }
 
@@ -141,7 +141,7 @@ def _difference(times: Floats, others: Floats) -> dict[str, Any] | None:
     longer = times - others
     return {
         "mean": float(longer.mean()),
-        "interval": [*map(or_null, statistics.mean_interval(longer))],
+        "interval": [*map(_or_null, statistics.mean_interval(longer))],
         "slower": int((longer > 0).sum()),
     }
 
@@ -177,5 +177,5 @@ def _cautions(
             )
 
 
-def or_null(value: float) -> float | None:
+def _or_null(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None

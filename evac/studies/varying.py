@@ -19,7 +19,7 @@ _CHOICES = ("behaviour", "route")
 _SIZES = ("count", "density", "positions")
 
 
-def varied(scenario: Scenario, path: str, value: Any) -> Scenario:
+def varied(scenario: Scenario, path: str, value: Any, must_fit: bool = True) -> Scenario:
     """The scenario as if its file had this value. `*` in the path stands for every item."""
     data = _with_classes(as_data(scenario), scenario)
     steps = _steps(path)
@@ -57,7 +57,7 @@ def varied(scenario: Scenario, path: str, value: Any) -> Scenario:
                 holder.pop(other, None)
         holder[key] = copy.deepcopy(value)
     changed = Scenario(**data)
-    check_width(scenario.building, changed.building, widened)
+    check_width(scenario.building, changed.building, widened * must_fit)
     return changed.with_source(scenario.source.without_lines())
 
 

@@ -139,6 +139,11 @@ def study():
     yield "gain over one worker", one / two, 1.7, None
 
 
+def design():
+    seconds = command("design", OFFICE, "--limit", 150, "--workers", 2)
+    yield "the office for a limit of 150 s, s", seconds, None, 300
+
+
 def imports():
     plans = [*ROOT.parent.glob("shared/plans/*"), *EXAMPLES.iterdir()]
     flags = {"park1810.pdf": ("--page", 6, "--scale", "1:480")}
@@ -223,7 +228,7 @@ def phases():
 
 BENCHMARKS = {
     f.__name__: f
-    for f in (tower, stadium, scaling, start, fire, study, imports, editor, frames, phases)
+    for f in (tower, stadium, scaling, start, fire, study, design, imports, editor, frames, phases)
 }
 
 

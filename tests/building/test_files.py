@@ -158,8 +158,11 @@ def test_the_examples_meet_the_schema(file):
 def test_the_schema_has_exactly_the_keys_that_are_read():
     models = {name.lower(): getattr(schema, name) for name in schema.__all__}
     models |= {"layers": options.Layers, "planFloor": options.FloorOptions}
+    shorthands = {"door": {"centre", "width"}, "group": {"schedule"}}
+    shorthands["stair"] = {"kind", "position", "direction", "width", "turn", "length"}
     for name in ("floor", "wall", "door", "room", "stair", "storey", "flight", "group", "event"):
-        assert set(SCHEMA["definitions"][name]["properties"]) == set(models[name].model_fields)
+        read = set(models[name].model_fields) | shorthands.get(name, set())
+        assert set(SCHEMA["definitions"][name]["properties"]) == read
     for name in ("settings", "layers", "planFloor"):
         assert set(SCHEMA["definitions"][name]["properties"]) == set(models[name].model_fields)
     profiles = SCHEMA["definitions"]["group"]["properties"]["profile"]["anyOf"][0]["enum"]

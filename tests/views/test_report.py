@@ -194,3 +194,11 @@ def test_a_chart_of_many_points_is_small_and_keeps_a_brief_peak():
     points = np.array([point.split(",") for point in chart.lines[0].points.split()], float)
     assert len(points) <= 4 * chart.width
     assert (chart.y.top, points[:, 1].min()) == (50, chart.y.end)
+
+
+def test_a_study_s_report_has_the_inputs_as_they_were_written(read, tmp_path):
+    people = [{"count": 4, "profile": {"adult": 95, "reduced-mobility": 5}}]
+    scenario = room(people).replace(project=MARKUP, revision="C2")
+    evac.study(scenario, runs=2, workers=1, out=tmp_path)
+    text = read(tmp_path).locator("body").inner_text()
+    assert MARKUP in text and "C2" in text and "adult: 95" in text and "9500" not in text

@@ -1,0 +1,1 @@
+"""`evac design`: the least change to a building that meets a limit."""

@@ -1,0 +1,82 @@
+"""The designs that the freedoms allow. Each has a number, by which a worker can build it."""
+
+import math
+from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from evac.building.schema import Scenario
+from evac.errors import InputError
+from evac.sizing.freedoms import Freedom
+from evac.studies.variants import Variant
+from evac.studies.varying import varied
+
+Design = tuple[int, ...]
+"""For each freedom, an index into its values."""
+
+
+@dataclass(eq=False)
+class Candidates:
+    scenario: Scenario
+    freedoms: list[Freedom]
+    _fits: dict[Design, bool] = field(default_factory=dict)
+
+    def __getitem__(self, number: int) -> Variant:
+        """Only designs that fit are ever run."""
+        design = []
+        for freedom in self.freedoms:
+            number, level = divmod(number, len(freedom.values))
+            design.append(level)
+        words = (f"{it.path}={value:g}" for it, value in self.values(tuple(design)))
+        return Variant(", ".join(words) or self.scenario.name, _built(self, tuple(design), False))
+
+    def number(self, design: Design) -> int:
+        sizes = [len(freedom.values) for freedom in self.freedoms]
+        return sum(level * math.prod(sizes[:k]) for k, level in enumerate(design))
+
+    def values(self, design: Design) -> list[tuple[Freedom, float]]:
+        return [(it, it.values[level]) for it, level in zip(self.freedoms, design, strict=True)]
+
+    def cost(self, design: Design) -> float:
+        return round(sum(it.costs[k] for it, k in zip(self.freedoms, design, strict=True)), 3)
+
+    def built(self, design: Design) -> Scenario:
+        return _built(self, design, True)
+
+    def fits(self, design: Design) -> bool:
+        """Changes that each fit the plan may not do so together."""
+        if design not in self._fits:
+            self._fits[design] = False
+            with suppress(InputError):
+                self._fits[design] = bool(self.built(design))
+        return self._fits[design]
+
+    @property
+    def least(self) -> Design:
+        return (0,) * len(self.freedoms)
+
+    @property
+    def fullest(self) -> Design:
+        """Everything at the end of its range, or as far along as fits."""
+        steps = max((len(it.values) for it in self.freedoms), default=1)
+        designs = [
+            tuple((len(it.values) - 1) * step // steps for it in self.freedoms)
+            for step in range(steps, -1, -1)
+        ]
+        return designs[
+            0 if self.fits(designs[0]) else bisect_left(designs[:-1], True, key=self.fits)
+        ]
+
+
+def moved(design: Design, index: int, level: int) -> Design:
+    return (*design[:index], level, *design[index + 1 :])
+
+
+@lru_cache(maxsize=2)  # a building keeps its fields for as long as it lives
+def _built(candidates: Candidates, design: Design, must_fit: bool) -> Scenario:
+    scenario = candidates.scenario
+    for freedom, value in candidates.values(design):
+        if value != freedom.before:
+            scenario = varied(scenario, freedom.path, value, must_fit)
+    return scenario
