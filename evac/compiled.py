@@ -13,10 +13,8 @@ import filelock
 import numba
 import numpy as np
 import platformdirs
-from llvmlite import ir
-from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic, register_jitable
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Floats = NDArray[Any]
@@ -50,28 +48,6 @@ def inner(function: Function) -> Function:
     """A `loop` that only compiled code calls. With no way in from Python, it compiles sooner."""
     options = {"_nrt": False, "forceinline": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     return cast(Function, register_jitable(**options)(function))
-
-
-def summing(function: Function) -> Function:
-    """Compile a loop whose sums may be regrouped, so that they use vector instructions."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "contract"})
-
-
-@intrinsic
-def prefetch(typing: Any, array: Any, row: Any) -> Any:
-    """In compiled code, start to fetch a row from memory. One out of range does no harm."""
-
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        rows = context.make_array(array)(context, builder, arguments[0])
-        offset = builder.mul(arguments[1], builder.extract_value(rows.strides, 0))
-        address = cgutils.pointer_add(builder, rows.data, offset, cgutils.voidptr_t)
-        for_reading = [address, *map(cgutils.int32_t, (0, 3, 1))]  # keep it, as data
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in for_reading])
-        instruction = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
-        builder.call(instruction, for_reading)
-        return context.get_dummy_value()
-
-    return numba.void(array, numba.intp), emit
 
 
 def _compile(function: Function, **options: object) -> Function:

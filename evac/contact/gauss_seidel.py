@@ -41,7 +41,7 @@ def iterate(
         residual, count = _check(rows, forces, u, dt, near)
         if not residual > tolerance or sweeps >= most:
             return u[:n], sweeps, residual
-        order, start = _islands(rows, near[:count], n)
+        order, start = islands_of(rows, near[:count], n)
         work = _gather(rows, forces, order, dt)
         aim = max(0.8 * aim, 0.1 * tolerance)
         longest, batch = 0, min(most - sweeps, _BATCH)
@@ -91,7 +91,7 @@ def _check(
 
 
 @kernel
-def _islands(rows: Constraints, near: Ints, n: int) -> tuple[Ints, Ints]:
+def islands_of(rows: Constraints, near: Ints, n: int) -> tuple[Ints, Ints]:
     """These rows sorted into groups that share no body, and where each group starts."""
     parent = np.empty(n, np.int32)
     for i in range(n):

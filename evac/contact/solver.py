@@ -17,6 +17,8 @@ from evac.errors import SimulationError
 MAX_SWEEPS = 1_000_000
 
 _PATIENCE = 100  # sweeps, after which a direct method is the quicker
+_JAM = 8.0  # m/s of force, from which it is known to be
+_POLISHED = 4  # tolerances, from which a few sweeps finish its work
 
 
 def _sweep_then_factorise(
@@ -24,10 +26,11 @@ def _sweep_then_factorise(
 ) -> tuple[Floats, int, float]:
     """Sweeps always have the last word, as they check every row."""
     problem = rows, spontaneous, forces, dt, tolerance
-    velocities, sweeps, residual = gauss_seidel.iterate(*problem, _PATIENCE)
+    patience = 0 if forces.max(initial=0) > _JAM else _PATIENCE
+    velocities, sweeps, residual = gauss_seidel.iterate(*problem, patience)
     if not residual > tolerance:
         return velocities, sweeps, residual
-    interior.improve(rows, spontaneous, velocities, forces, dt, tolerance)
+    interior.improve(rows, spontaneous, velocities, forces, dt, _POLISHED * tolerance)
     velocities, more, residual = gauss_seidel.iterate(*problem, MAX_SWEEPS)
     return velocities, sweeps + more, residual
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints, inner, kernel, prefetch
+from evac.compiled import Flags, Floats, Ints, inner, kernel
 from evac.contact.space import ends_of, left_of, towards
+from evac.instructions import prefetch
 from evac.navigation.directions import UNIT
 from evac.navigation.necks import Necks
 
