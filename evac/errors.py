@@ -1,9 +1,12 @@
 """The errors that evac raises on purpose."""
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+_NO_ROOM = errno.ENOSPC, errno.EFBIG, errno.EDQUOT
 
 Place = tuple[str | int, ...]
 """Keys and list indices that lead to a value in a building file: ("floors", 0, "exits", 1)."""
@@ -43,6 +46,26 @@ class SimulationError(RuntimeError):
 
 class PluginError(SimulationError):
     """A plugin failed to load, raised an exception or returned something unusable."""
+
+
+class DiskError(OSError):
+    """A file could not be written. The message names it, and gives the cause and the cure."""
+
+    def __str__(self) -> str:
+        return str(self.strerror)
+
+
+@contextmanager
+def writing_to(place: Path, spared: str = "What was there before is unchanged") -> Iterator[None]:
+    """Say what to do about a full disk."""
+    try:
+        yield
+    except OSError as error:
+        if isinstance(error, DiskError) or error.errno not in _NO_ROOM:
+            raise
+        cure = "Make room, or choose another place"
+        message = f"cannot write to {place}: {error.strerror}. {spared}. {cure}"
+        raise DiskError(error.errno, message) from None
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.reader import ReaderError
 
+from evac.building.shapes import MAX_VERTICES, too_many_vertices
 from evac.building.values import Unquoted, plain_key, show
 from evac.errors import InputError, Place, Problem
 
@@ -22,6 +23,13 @@ MAX_VALUES = 2_000_000
 
 _NOTHING = ("", "~", "null", "Null", "NULL")
 _TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "seq", "map")}
+
+_NUMBER = r"[-+]?+[\d.]++(?:[eE][-+]?\d++)?+"
+_POINTS = (
+    rf"\[\s*+{_NUMBER}\s*+,\s*+{_NUMBER}\s*+\][\s,]*+(?:-\s++(?=\[))?+",  # [x, y], or - [x, y]
+    rf"- ++- ++{_NUMBER}\s++- ++{_NUMBER}\s++",  # - - x, and - y below it
+    rf"(?<![\d.]){_NUMBER} ++{_NUMBER} *+,\s*+",  # x y, in WKT
+)
 
 
 class Document(NamedTuple):
@@ -39,6 +47,7 @@ def parse(text: str) -> Document:
     # line, but the parser does not.
     text = re.sub("[\u00a0\u202f]", " ", text)
     text = "\n".join(map(_without_inner_tabs, text.split("\n")))
+    _refuse_long_lists_of_points(text)
     try:
         return _Builder(text).document()
     except MarkedYAMLError as error:
@@ -51,6 +60,17 @@ def parse(text: str) -> Document:
             raise
         # The parser fails in these ways on an unknown %YAML version or an impossible escape.
         raise InputError(f"this is not valid YAML 1.2 ({error})") from None
+
+
+def _refuse_long_lists_of_points(text: str) -> None:
+    """The parser would take half a minute to come to the end of one."""
+    for point in _POINTS if len(text) > 4 * MAX_VERTICES else ():
+        for found in re.finditer(f"(?:{point})++", text):
+            if len(found[0]) > 4 * MAX_VERTICES:
+                before, count = text[: found.start()], len(re.findall(point, found[0]))
+                if count > MAX_VERTICES and not re.search(r"(^|\s)#", before.rpartition("\n")[2]):
+                    line = before.count("\n") + 1
+                    raise InputError(Problem(too_many_vertices(count), line=line))
 
 
 class _Builder:

@@ -198,9 +198,13 @@ def _check_coordinate(largest: float) -> None:
         )
 
 
+def too_many_vertices(count: int) -> str:
+    return f"{count:,} vertices are over the limit of {MAX_VERTICES:,} in one shape. Simplify it"
+
+
 def _check_vertices(count: int) -> None:
     if count > MAX_VERTICES:
-        raise InputError(f"{count:,} vertices are over the limit of {MAX_VERTICES:,}. Simplify it")
+        raise InputError(too_many_vertices(count))
 
 
 def _without_repeats(vertices: list[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -13,6 +13,7 @@ from evac.errors import InputError
 from evac.importers.filling import spread
 from evac.importers.plans import read_plans
 from evac.importers.tidy import building_file, tidy
+from evac.results.staging import replacing_file
 from evac.views.preview import write_previews
 
 DENSITY = 0.1
@@ -42,9 +43,9 @@ def import_command(
     draft.warnings += [problem.message for problem in layout.errors + layout.warnings]
     doubts = ranked(draft.doubts + find_doubts(scenario.building, layout))
 
-    out.parent.mkdir(parents=True, exist_ok=True)
     text = building_file(scenario, draft, doubts, [plan.name for plan in plans])
-    out.write_text(text, encoding="utf-8")
+    with replacing_file(out) as scratch:
+        scratch.write_text(text, encoding="utf-8")
     stem = out.with_suffix("")
     previews = write_previews(scenario.building, layout, draft.linework, stem, doubts)
     note("note", [f"{len(draft.notes)} routine notes are at the top of {out}"])

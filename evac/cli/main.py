@@ -24,7 +24,7 @@ from evac.cli.options import (
     Route,
     or_local,
 )
-from evac.cli.output import BAD_INPUT, FAULT, fail
+from evac.cli.output import BAD_INPUT, FAULT, fail, spell_out_what_cannot_be_encoded
 from evac.cli.plugins import plugins_app
 from evac.cli.study import study
 from evac.cli.verify import verify
@@ -167,6 +167,7 @@ app.add_typer(plugins_app, name="plugins")
 
 def main() -> None:
     as_json = "--json" in sys.argv
+    spell_out_what_cannot_be_encoded()
     gc.set_threshold(50_000)  # or loading the libraries sets off many searches for garbage
     try:
         app()

@@ -1,5 +1,7 @@
 """Exit statuses, and what all commands print alike."""
 
+import codecs
+import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,10 +12,23 @@ DONE, FAULT, BAD_INPUT, PEOPLE_REMAIN = 0, 1, 2, 3
 INTERRUPTED = 130  # what shells give to Ctrl-C
 
 
+def spell_out_what_cannot_be_encoded() -> None:
+    """Output that is redirected on Windows has a code page, which lacks many characters."""
+
+    def spelt_out(error: UnicodeError) -> tuple[str, int]:
+        from anyascii import anyascii
+
+        assert isinstance(error, UnicodeEncodeError)
+        return anyascii(error.object[error.start : error.end]) or "?", error.end
+
+    codecs.register_error("evac", spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="evac")
+
+
 def say(text: str = "") -> None:
-    """Print to standard output, whatever its encoding lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding))
+    print(text)
 
 
 def note(kind: str, messages: Iterable[object]) -> None:

@@ -143,11 +143,11 @@ def _add(blocks: Floats, k: int, more: Block) -> None:
 
 @inner
 def _get(blocks: Floats, k: int) -> Block:
-    k = 4 * np.int64(np.uint32(k))
-    return blocks[k], blocks[k + 1], blocks[k + 2], blocks[k + 3]
+    at = 4 * np.int64(np.uint32(k))  # known not to be negative, which saves a check
+    return blocks[at], blocks[at + 1], blocks[at + 2], blocks[at + 3]
 
 
 @inner
 def _put(blocks: Floats, k: int, block: Block) -> None:
-    k = 4 * np.int64(np.uint32(k))
-    blocks[k], blocks[k + 1], blocks[k + 2], blocks[k + 3] = block
+    at = 4 * np.int64(np.uint32(k))
+    blocks[at], blocks[at + 1], blocks[at + 2], blocks[at + 3] = block

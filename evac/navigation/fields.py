@@ -1,6 +1,7 @@
 """Distance fields by fast marching, each carrying on from the fields beyond its leg."""
 
 import hashlib
+import logging
 import math
 import mmap
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ from evac.navigation.necks import Necks, find_necks
 from evac.navigation.patch import Patch, Window, spread
 from evac.navigation.raster import Size
 from evac.navigation.zones import Leg
+
+SLOW_NODES = 10_000_000
+"""From so many, the user is told what they are waiting for."""
 
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
 
@@ -108,6 +112,9 @@ def _march(
     parts = placing, rounded, np.packbits(domain), np.packbits(zone.values)
     key = hashlib.sha1(b"".join(map(np.ndarray.tobytes, parts)), usedforsecurity=False).digest()
     if key not in known:
+        if domain.size > SLOW_NODES:
+            x, y = leg.nodes.window.marked(leg.nodes.values, size.cell).mean(axis=0)
+            logging.getLogger("evac").warning("note: finding the ways to (%.0f, %.0f)", x, y)
         signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=size.cell)
         distance = Patch(start.window, np.ma.filled(signed, np.inf).astype(np.float32))
         # Directions come before the cut, so that at the zone's edge they still lead on.

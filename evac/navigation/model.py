@@ -1,5 +1,6 @@
 """A building compiled once into what every run of it needs."""
 
+import logging
 from collections import defaultdict
 
 import networkx as nx
@@ -12,7 +13,7 @@ from evac.building.walkable import left_normal
 from evac.compiled import Flags, Floats, Ints
 from evac.contact.space import make_space
 from evac.errors import InputError, Problem
-from evac.navigation.fields import Marched
+from evac.navigation.fields import SLOW_NODES, Marched
 from evac.navigation.goals import Goal, Spot, legs_to
 from evac.navigation.raster import Size, coarsest_cell
 from evac.navigation.routes import RouteMap
@@ -31,6 +32,7 @@ class Model:
         self.surfaces, self.thresholds = layout.surfaces, layout.thresholds
         self._bounds = np.array([surface.polygon.bounds for surface in self.surfaces])
         self._check_extent(coarsest_cell(0.2))
+        self._announced = False
         self.walls = walls_by_surface(layout)
         self.space = make_space(
             self._bounds,
@@ -61,6 +63,13 @@ class Model:
         largest = np.prod(self._bounds[:, 2:] - self._bounds[:, :2], axis=1).max()
         cell = min(wanted or max(0.1, np.sqrt(largest / 1e6)), coarsest_cell(radius))
         self._check_extent(cell)
+        if largest > SLOW_NODES * cell**2 and not self._announced:
+            self._announced = True
+            logging.getLogger("evac").warning(
+                "note: a floor has %.0f million grid cells. Finding its routes takes about a "
+                "second for each million, for each of its exits",
+                largest / cell**2 / 1e6,
+            )
         return round(float(cell), 3)
 
     def heights(self, surface: Ints, position: Floats) -> Floats:

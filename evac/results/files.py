@@ -1,5 +1,7 @@
 """The files of a result folder."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from evac.errors import InputError, Problem
@@ -9,6 +11,17 @@ FORMAT = 1
 
 SUMMARY, PEOPLE, TRAJECTORIES = "summary.json", "people.csv", "trajectories.h5"
 BUILDING, REPORT = "building-as-run.yaml", "report.html"
+
+
+@contextmanager
+def reading(file: Path) -> Iterator[None]:
+    """A file that the system will not hand over is not a damaged one."""
+    try:
+        yield
+    except OSError as error:
+        cure = "If another program has it open, close that. If it is on a share, check that"
+        message = f"this file cannot be read: {error.strerror}. {cure}"
+        raise InputError(Problem(message, file=str(file))) from None
 
 
 def damaged(file: Path, how: object) -> InputError:

@@ -1,6 +1,5 @@
 """What a result keeps of its fire, so that it opens without the fire's files."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import h5py
@@ -35,11 +34,10 @@ def pack(extinction: Floats) -> Ints:
     return np.nan_to_num(packed, nan=255).astype(np.uint8)
 
 
-def write_fire_maps(file: Path, maps: list[FireMap]) -> None:
-    with h5py.File(file, "a") as stored:
-        for number, floor in enumerate(maps):
-            for name, values in floor._asdict().items():
-                stored.create_dataset(f"fire/{number}/{name}", data=values, compression="gzip")
+def write_fire_maps(stored: h5py.File, maps: list[FireMap]) -> None:
+    for number, floor in enumerate(maps):
+        for name, values in floor._asdict().items():
+            stored.create_dataset(f"fire/{number}/{name}", data=values, compression="gzip")
 
 
 def read_fire_maps(stored: h5py.File) -> list[FireMap]:

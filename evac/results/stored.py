@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,8 @@ from evac.building.schema import Scenario
 from evac.errors import InputError, Problem
 from evac.results.files import BUILDING, TRAJECTORIES, damaged
 from evac.results.fire_maps import FireMap, read_fire_maps
+from evac.results.hdf5 import opened
+from evac.results.trajectories import BLOCK
 
 
 class StoredRun:
@@ -25,6 +27,7 @@ class StoredRun:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._written = self._stamp()
+        self._first_frames: dict[tuple[str, int], int] = {}
         with self._open() as file:
             rows = file["trajectory"]
             self.fps = float(rows.attrs["fps"])
@@ -62,8 +65,8 @@ class StoredRun:
     def frame(self, number: int, table: str = "trajectory") -> NDArray[Any]:
         """The rows of `trajectory` or `contacts` at the time number / fps."""
         with self._open() as file:
-            frames = file[table].fields("frame")
-            return file[table][bisect_left(frames, number) : bisect_left(frames, number + 1)]
+            rows = file[table]
+            return rows[self._first_row(rows, number) : self._first_row(rows, number + 1)]
 
     def batches(self, rows: int = 250_000, frames: int = 1) -> Iterator[NDArray[Any]]:
         """The trajectory in order of time, about this many rows at once.
@@ -75,21 +78,27 @@ class StoredRun:
             while start < len(table):
                 reached = min(start + rows, len(table))
                 beyond = (int(table[reached - 1]["frame"]) // frames + 1) * frames
-                end = bisect_left(table.fields("frame"), beyond, reached)
+                end = self._first_row(table, beyond)
                 yield table[start:end]
                 start = end
 
-    @contextmanager
-    def _open(self) -> Iterator[h5py.File]:
-        path = self.folder / TRAJECTORIES
+    def _first_row(self, table: h5py.Dataset, frame: int) -> int:
+        """Of this frame or a later one. Each look unpacks a block, so they are remembered."""
+
+        def first_frame(row: int) -> int:
+            if (table.name, row) not in self._first_frames:
+                self._first_frames[table.name, row] = int(table[row]["frame"])
+            return self._first_frames[table.name, row]
+
+        block = bisect_left(range(0, len(table), BLOCK), frame, key=first_frame)
+        start = max(block - 1, 0) * BLOCK
+        return start + int(table[start : block * BLOCK]["frame"].searchsorted(frame))
+
+    def _open(self) -> AbstractContextManager[h5py.File]:
         if self._stamp() != self._written:
             message = "another run has replaced this result since it was opened. Open it again"
             raise InputError(Problem(message, file=str(self.folder)))
-        try:
-            with h5py.File(path, "r") as file:
-                yield file
-        except (OSError, KeyError, ValueError, RuntimeError) as error:
-            raise damaged(path, f"HDF5 cannot read it ({error})") from None
+        return opened(self.folder / TRAJECTORIES)
 
     def _stamp(self) -> tuple[int, int] | None:
         path = self.folder / TRAJECTORIES

@@ -1,7 +1,9 @@
 """Streams a run to an HDF5 file in the layout of the Jülich pedestrian data archive."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -9,8 +11,12 @@ import shapely
 from numpy.typing import NDArray
 
 from evac.compiled import Floats, Ints
-from evac.contact.core import Contacts
-from evac.navigation.model import Model
+from evac.results.fire_maps import FireMap, write_fire_maps
+from evac.results.hdf5 import Sink, written
+
+if TYPE_CHECKING:
+    from evac.contact.core import Contacts
+    from evac.navigation.model import Model
 
 _I, _F, _D = "<i4", "<f4", "<f8"
 TABLES = {
@@ -34,6 +40,11 @@ TABLES = {
     ),
 }
 
+BLOCK = 4096
+"""Rows that are packed together."""
+
+# Every HDF5 reader has these two filters.
+_PACKING = {"chunks": (BLOCK,), "shuffle": True, "compression": "gzip", "compression_opts": 1}
 _BATCH = 100_000  # rows held back, as each write has a fixed cost
 _OVERHEAD = 20  # the memory that a held array takes, in rows
 
@@ -47,27 +58,27 @@ class Frame(NamedTuple):
     force: Floats
     speed: Floats
     free_speed: Floats
-    contacts: Contacts
+    contacts: "Contacts"
+
+
+@contextmanager
+def trajectory_writer(path: Path, model: "Model", fps: float) -> Iterator["TrajectoryWriter"]:
+    with written(path) as (file, sink):
+        yield (writer := TrajectoryWriter(file, sink, model, fps))
+        writer.flush()
 
 
 class TrajectoryWriter:
-    def __init__(self, path: Path, model: Model, fps: float) -> None:
+    def __init__(self, file: h5py.File, sink: Sink, model: "Model", fps: float) -> None:
         self._model = model
         self._frames: list[Frame] = []
         self._crossings: list[NDArray[Any]] = []
         self._rows = 0
-        self._file = h5py.File(path, "w")
+        self._file, self._sink = file, sink
         for name, row in TABLES.items():
-            self._file.create_dataset(name, (0,), row, maxshape=(None,), chunks=(4096,))
+            self._file.create_dataset(name, (0,), row, maxshape=(None,), **_PACKING)
         self._file["trajectory"].attrs["fps"] = fps
         self._describe(model)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        with self._file:
-            self._flush()
 
     def add(self, frame: Frame) -> None:
         self._frames.append(frame)
@@ -79,7 +90,10 @@ class TrajectoryWriter:
             self._crossings.append(crossings)
             self._hold(len(crossings))
 
-    def _describe(self, model: Model) -> None:
+    def add_fire(self, maps: list[FireMap]) -> None:
+        write_fire_maps(self._file, maps)
+
+    def _describe(self, model: "Model") -> None:
         text = h5py.string_dtype()
         self._file["surfaces"] = np.array(
             [(s.name, s.kind, s.floor, s.polygon.wkt) for s in model.surfaces],
@@ -102,9 +116,9 @@ class TrajectoryWriter:
     def _hold(self, rows: int) -> None:
         self._rows += rows + _OVERHEAD
         if self._rows >= _BATCH:
-            self._flush()
+            self.flush()
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         if self._frames:
             self._write_frames(self._frames)
         if self._crossings:
@@ -129,6 +143,7 @@ class TrajectoryWriter:
         rows, dataset = np.empty(len(columns[0]), TABLES[name]), self._file[name]
         for key, column in zip(rows.dtype.names or (), columns, strict=True):
             rows[key] = column
-        written = len(dataset)
-        dataset.resize((written + len(rows),))
-        dataset[written:] = rows
+        before = len(dataset)
+        dataset.resize((before + len(rows),))
+        dataset[before:] = rows
+        self._sink.check()

@@ -1,11 +1,9 @@
 """Observes a run, and stores its frames and crossings."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 
-from evac.results.fire_maps import write_fire_maps
 from evac.results.trajectories import Frame, TrajectoryWriter
 from evac.simulation.movement import walk_to
 from evac.simulation.run import Run
@@ -30,7 +28,7 @@ def record(run: Run, fps: float, writer: TrajectoryWriter) -> None:
     writer.add_crossings(step.crossings)
 
 
-def record_fire(run: Run, file: Path) -> None:
+def record_fire(run: Run, writer: TrajectoryWriter) -> None:
     """Add the maps of the run's fire, if it has one."""
     if not run.scenario.fire:
         return
@@ -40,4 +38,4 @@ def record_fire(run: Run, file: Path) -> None:
     (fire,) = (feature for feature in run.features if isinstance(feature, FireEffects))
     where = run.scenario.building, run.model.layout
     maps = fire_maps(fire.field, fire.aset, fire.exposure.last_visit, *where, run.clock.time)
-    write_fire_maps(file, maps)
+    writer.add_fire(maps)

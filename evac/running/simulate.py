@@ -14,10 +14,9 @@ from evac.building.schema import Scenario
 from evac.building.writer import dump
 from evac.errors import InputError
 from evac.results.files import BUILDING, TRAJECTORIES
-from evac.results.folder import write_result
+from evac.results.folder import staged, write_result
 from evac.results.result import Result
-from evac.results.staging import staged
-from evac.results.trajectories import TrajectoryWriter
+from evac.results.trajectories import trajectory_writer
 from evac.running.recorder import record, record_fire
 from evac.simulation.run import Run
 from evac.simulation.setup import travel_distances, with_settings
@@ -80,23 +79,34 @@ def run_to_the_end(
         return _result(simulation)
 
     with _ctrl_c_deferred() as interrupted, staged(out, report=bool(renderer)) as folder:
-        with TrajectoryWriter(folder / TRAJECTORIES, run.model, fps) as writer:
+        with trajectory_writer(folder / TRAJECTORIES, run.model, fps) as writer:
             while not simulation.done and not interrupted.is_set():
                 simulation.step()
                 record(run, fps, writer)
                 after_step()
-        result = _result(simulation)
-        record_fire(run, folder / TRAJECTORIES)
+            result = _result(simulation)
+            record_fire(run, writer)
         (folder / BUILDING).write_text(dump(simulation.scenario), encoding="utf-8")
         write_result(result, folder)
-    result = replace(result, folder=out.absolute())
-    if renderer:  # last, so that the result stands whatever becomes of it
+        fault = renderer and _add_report(replace(result, folder=folder.absolute()), run, renderer)
+    if fault:
+        raise fault
+    return replace(result, folder=out.absolute())
+
+
+def _add_report(result: Result, run: Run, renderer: StillRenderer) -> BaseException | None:
+    """Returns what went wrong, unless that is the disk: a long run is not lost for its report."""
+    try:
         from evac.views.report.run_page import write_report
 
         walks = travel_distances(run.scenario)
         if why_not := write_report(result, run.scenario, walks, run.rules.all, renderer):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
-    return result
+    except OSError:
+        raise
+    except (Exception, KeyboardInterrupt) as fault:
+        return fault
+    return None
 
 
 def _result(simulation: Simulation) -> Result:

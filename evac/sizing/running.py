@@ -14,7 +14,7 @@ from evac.cores import core_count
 from evac.errors import InputError
 from evac.results.files import REPORT, SUMMARY
 from evac.results.result import Result
-from evac.results.staging import scratch_in
+from evac.results.staging import replacing
 from evac.running.simulate import run_to_the_end
 from evac.simulation.by_hand import by_hand
 from evac.simulation.outcome import result_of
@@ -109,9 +109,6 @@ def _store(folder: Path, summary: dict[str, Any], scenario: Scenario, start: Res
     shown = scenario.with_source(scenario.source.without_text())
     texts[REPORT] = design_page(summary, described(shown), start.summary)
     texts[SUMMARY] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
-    with scratch_in(folder) as scratch:
+    with replacing(folder, stale=[DESIGN]) as scratch:  # one for another limit must not stand
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", errors="replace")
-        (folder / DESIGN).unlink(missing_ok=True)  # one for another limit must not be left to stand
-        for name in texts:
-            (scratch / name).replace(folder / name)

@@ -10,10 +10,11 @@ from typing import Any
 
 import evac
 from evac.building.writer import as_data
-from evac.errors import InputError
+from evac.errors import InputError, writing_to
 from evac.fire.field import stamp
 from evac.plugins.registry import plugin_files
 from evac.results.files import FORMAT, REPORT, SUMMARY
+from evac.results.staging import refuse_locked, settle
 from evac.studies.variants import Variant
 from evac.studies.work import Run
 
@@ -28,7 +29,9 @@ class Journal:
         self._file = folder / JOURNAL if folder else None
         if self._file is None:
             return
-        if self._file.is_file() and self._file.stat().st_size:
+        settle(self._file.parent)
+        refuse_locked(self._file.with_name(it) for it in (JOURNAL, RUNS, SUMMARY, REPORT, DESIGN))
+        if self._file.is_file() and b"}" in self._file.read_bytes():
             self._resume(self._file, inputs)
         else:
             self._begin(self._file.parent, inputs)
@@ -48,7 +51,7 @@ class Journal:
             folder.mkdir(parents=True, exist_ok=True)
             self._append({"format": FORMAT, "input_hash": inputs})
         except OSError as error:
-            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+            raise InputError(f"cannot write to {folder}: {os.strerror(error.errno or 0)}") from None
 
     def _resume(self, file: Path, inputs: str) -> None:
         records = []
@@ -67,7 +70,10 @@ class Journal:
 
     def _append(self, record: dict[str, Any]) -> None:
         if self._file:
-            with self._file.open("ab") as stream:
+            with (
+                writing_to(self._file, "The finished runs are kept"),
+                self._file.open("ab") as stream,
+            ):
                 # The line break comes first, to end whatever a killed study left half written.
                 stream.write(b"\n" + json.dumps(record).encode())
                 stream.flush()

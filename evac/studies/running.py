@@ -13,7 +13,7 @@ from evac.building.schema import Scenario
 from evac.building.writer import dump
 from evac.errors import InputError
 from evac.results.files import REPORT, SUMMARY
-from evac.results.staging import scratch_in
+from evac.results.staging import replacing
 from evac.results.table import write_csv
 from evac.simulation.setup import model_of, travel_distances, with_settings
 from evac.simulation.simulation import Simulation
@@ -160,14 +160,11 @@ def _store(
     parts = [*map(described, scenarios)], hand.result().summary
     texts[REPORT] = study_page(title, summary, *parts, STAGES, curves, folder, plugins)
     texts[SUMMARY] = json.dumps(summary, indent=2, allow_nan=False) + "\n"
-    with scratch_in(folder) as scratch:
+    with replacing(folder) as scratch:
         _write_runs(scratch / RUNS, variants, [run for own in runs for run in own])
-        for place in (scratch, folder):
-            (place / VARIANTS).mkdir(exist_ok=True)
+        (scratch / VARIANTS).mkdir()
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", errors="replace")
-        for name in (RUNS, *texts):  # the summary marks a whole study: it is last
-            (scratch / name).replace(folder / name)
 
 
 def described(scenario: Scenario) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from evac.results.export.jupedsim import write_jupedsim
 from evac.results.export.paraview import write_paraview
 from evac.results.export.tables import write_tables
 from evac.results.result import Result
-from evac.results.staging import scratch_in
+from evac.results.staging import refuse_locked, replacing, settle
 
 Advance = Callable[[int], object]
 """Is told of each so many rows of the trajectory that have been written."""
@@ -28,23 +28,18 @@ def export_result(result: Result, to: str, out: Path | None, advance: Advance) -
         raise InputError(f"{to} needs tracks, and this run kept none. Run it with --fps above 0")
     out = out or result.stored.folder / to
     listing = out / f".evac-{to}"  # the names of the files that the last export wrote
-    with scratch_in(out) as scratch:
+    settle(out)
+    listed = listing.read_text("utf-8", "replace").split("\n") if listing.is_file() else []
+    ours = {file.name for file in out.glob("*")} & set(listed)
+    refuse_locked(out / name for name in ours)
+    with replacing(out, stale=ours) as scratch:
         _WRITERS[to](result, scratch, advance)
         names = sorted(file.name for file in scratch.iterdir())
-        present = {file.name for file in out.iterdir()}
-        ours = present & set(
-            listing.read_text("utf-8", "replace").split("\n") if listing.is_file() else ()
-        )
         for name in names:
             if (out / name).exists() and name not in ours:
                 raise InputError(
                     f"{out / name} is not from an export of evac's, and would be overwritten. "
                     "Choose another folder"
                 )
-        for name in ours:
-            (out / name).unlink()
-        listing.unlink(missing_ok=True)
-        listing.write_text("\n".join(names), encoding="utf-8")
-        for name in names:
-            (scratch / name).replace(out / name)
+        (scratch / listing.name).write_text("\n".join(names), encoding="utf-8")
     return [out / name for name in names]

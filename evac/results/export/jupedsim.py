@@ -1,12 +1,14 @@
 """A SQLite file for each floor, in version 2 of JuPedSim's layout, which PedPy reads."""
 
+import errno
 import re
 import sqlite3
 import zlib
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import shapely
@@ -52,24 +54,28 @@ def write_jupedsim(result: Result, folder: Path, advance: Callable[[int], object
         floor = stair_shares.floor_of(rows["surface"], rows["z"])
         for number in np.unique(floor):
             values = zip(*(column[floor == number].tolist() for column in columns), strict=True)
-            with closing(_connect(files[number])) as database, database:
+            with _connected(files[number]) as database:
                 database.executemany("INSERT INTO trajectory_data VALUES (?,?,?,?,?,?)", values)
         advance(len(rows))
 
 
-def _connect(file: Path) -> sqlite3.Connection:
-    database = sqlite3.connect(file)
-    database.execute(
-        "PRAGMA synchronous = OFF"
-    )  # a file that is cut short is never moved into place
-    return database
+@contextmanager
+def _connected(file: Path) -> Iterator[sqlite3.Connection]:
+    """With no locks, which a shared drive may lack. Nobody else sees the file until it is whole."""
+    try:
+        path = quote(file.absolute().as_posix().removeprefix("/"))
+        with closing(sqlite3.connect(f"file:///{path}?nolock=1", uri=True)) as database, database:
+            database.execute("PRAGMA synchronous = OFF")
+            yield database
+    except sqlite3.OperationalError as error:
+        raise OSError(errno.ENOSPC, str(error)) from None
 
 
 def _create(file: Path, run: StoredRun, floor: str, area: BaseGeometry) -> None:
     metadata = {"version": 2, "fps": run.fps, "floor": floor}
     metadata |= zip(("xmin", "ymin", "xmax", "ymax"), area.bounds, strict=True)
     key = zlib.crc32(area.wkb)
-    with closing(_connect(file)) as database, database:
+    with _connected(file) as database:
         database.executescript(_TABLES)
         database.executemany("INSERT INTO metadata VALUES (?,?)", metadata.items())
         database.execute("INSERT INTO geometry VALUES (?,?)", (key, area.wkt))

@@ -21,7 +21,7 @@ def write_paraview(result: Result, folder: Path, advance: Callable[[int], object
     corners, surface = _triangles(run.layout.surfaces)
     building = pyvista.PolyData.from_regular_faces(corners, np.arange(len(corners)).reshape(-1, 3))
     building.cell_data["surface"] = surface
-    building.clean().save(folder / "building.vtp")
+    _save(building.clean(), folder / "building.vtp")
 
     groups = {group.name: number for number, group in enumerate(run.scenario.people)}
     group = np.array([groups[name] for name in table["group"]], np.int32)
@@ -35,13 +35,25 @@ def write_paraview(result: Result, folder: Path, advance: Callable[[int], object
             for key, values in arrays.items():
                 people.point_data[key] = np.ascontiguousarray(values)
         name = f"people-{number:06d}.vtp"
-        people.save(folder / name)
+        _save(people, folder / name)
         ElementTree.SubElement(
             collection, "DataSet", timestep=repr(number / run.fps), part="0", file=name
         )
         advance(len(rows))
     ElementTree.indent(series)
     ElementTree.ElementTree(series).write(folder / "people.pvd", xml_declaration=True)
+
+
+def _save(mesh: Any, file: Path) -> None:
+    """VTK would only print a failed write, and go on."""
+    from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
+
+    writer = vtkXMLPolyDataWriter()
+    writer.SetInputData(mesh)
+    writer.SetDataModeToBinary()
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    file.write_text(writer.GetOutputString(), encoding="utf-8")
 
 
 def _frames(run: StoredRun) -> Iterator[tuple[int, NDArray[Any]]]:

@@ -1,5 +1,6 @@
 """The report of one run."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,7 +15,6 @@ from evac.results.files import REPORT
 from evac.results.result import Result
 from evac.results.second_opinion import what_limits
 from evac.results.sentences import sentences
-from evac.results.staging import scratch_in
 from evac.results.table import set_off
 from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
@@ -41,16 +41,18 @@ def write_report(
 ) -> str | None:
     """Write the report into the result's folder. Returns why it has no 3D picture, if so."""
     folder = result.stored.folder
-    with scratch_in(folder) as scratch:
-        still = scratch / "still.png"
+    still = folder / ".still" / "still.png"
+    try:
         renderer.begin(folder, still)
         content = inputs.describe_building(scenario, result.stored.layout, walks, result.table)
         content |= _answer(result) | _maps(result, content["sheet"])
         content |= {"rules": list(map(inputs.describe_rule, rules)), "part": "", "of_seed": ""}
         picture = collect_picture(renderer, still)
-        page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
-        (scratch / REPORT).write_text(page, encoding="utf-8", errors="replace")
-        (scratch / REPORT).replace(folder / REPORT)
+    finally:
+        renderer.dismiss()
+        shutil.rmtree(still.parent, ignore_errors=True)
+    page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
+    (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
     return picture.why_not
 
 

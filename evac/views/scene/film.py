@@ -1,9 +1,7 @@
 """Writes pictures and videos, with no display."""
 
 import math
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,6 +9,7 @@ import numpy as np
 from PIL import Image
 
 from evac.errors import InputError
+from evac.results.staging import replacing_file
 from evac.views.scene.display import Display
 from evac.views.scene.shown import Shown
 from evac.views.scene.stage import Stage, picture_size
@@ -32,7 +31,7 @@ def write_picture(
 ) -> None:
     size = size or picture_size(Viewpoint(shown, display).shape(display))
     factor = 2 if 2 * max(size) <= _SUPERSAMPLED else 1
-    with _replacing(out) as scratch:
+    with replacing_file(out) as scratch:
         stage = Stage(shown, display, time, (factor * size[0], factor * size[1]))
         if factor > 1:
             stage.plotter.disable_anti_aliasing()
@@ -70,7 +69,7 @@ def write_video(
     if size is None:
         width, height = picture_size(Viewpoint(shown, display).shape(display))
         size = round(width * _SHRINK[suffix]), round(height * _SHRINK[suffix])
-    with _replacing(out) as scratch:
+    with replacing_file(out) as scratch:
         stage = Stage(shown, display, float(times[0]), size)
 
         def frames() -> Iterator[Image.Image]:
@@ -114,19 +113,3 @@ def _write_mp4(frames: Iterable[Image.Image], file: Path, size: Size) -> None:
             writer.send(frame.tobytes())
     finally:
         writer.close()
-
-
-@contextmanager
-def _replacing(out: Path) -> Iterator[Path]:
-    """A scratch file that becomes `out` if the block succeeds, so that no half is left behind."""
-    if out.is_dir():
-        raise InputError(f"{out} is a folder. Give the name of a file to write")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        folder = tempfile.TemporaryDirectory(prefix=".unfinished-", dir=out.parent.absolute())
-    except OSError as error:
-        raise InputError(f"cannot write {out}: {error.strerror}. Choose another place") from None
-    with folder:
-        scratch = Path(folder.name, f"picture{out.suffix.lower()}")
-        yield scratch
-        scratch.replace(out)
