@@ -40,6 +40,10 @@ def part_of(arrays: Arrays, part: slice) -> Arrays:
     return arrays if part is ALL else type(arrays)(*(array[part] for array in arrays))
 
 
+def thread_count() -> int:
+    return int(_threads.get())
+
+
 @contextmanager
 def threads(count: int) -> Iterator[None]:
     token = _threads.set(count)

@@ -17,6 +17,7 @@ from evac.behaviours.giving_way import (
     step_round,
     take_turns,
     unwedge,
+    within_reach,
 )
 from evac.behaviours.pace import Spacing, effective_width, pace
 from evac.compiled import Floats, Ints, inner, kernel, loop
@@ -106,15 +107,16 @@ def decide(
     spacing: Spacing,
     acceleration: float,
     deciders: Deciders,
-    some: tuple[int, int],
+    some: Ints,
     people: People,
     standing: Standing,
     near: Nearby,
     room: Floats,
+    picked: Ints,
     choices: Choices,
 ) -> None:
-    """Update the choices of this range of deciders. `room` is scratch space, (7, enough)."""
-    for k in range(*some):
+    """Update the choices of some deciders. `room`, shape (7, enough), and `picked` are scratch."""
+    for k in some:
         i, me = deciders.row[k], deciders.id[k]
         if deciders.free_speed[k] == 0 or choices.pause[me] > 0:
             choices.pause[me] = max(choices.pause[me] - 1, 0)
@@ -133,7 +135,7 @@ def decide(
 
         # The speed that those who go first allow.
         take_turns(people, standing, i, others, seen, first)
-        allowed = pace(own, people, i, heading, others, seen, first, standing.width, width)
+        allowed = pace(own, people, i, heading, others, seen, first, standing.width, width, picked)
         if allowed < _WORTH_A_STEP * standing.waited[i]:
             allowed = 0.0
         if allowed < EDGING and not is_outranked(standing, i, heading, others, seen):
@@ -143,10 +145,11 @@ def decide(
 
         # The step: round the bodies ahead, out of a higher rank's way, or back out of a wedge.
         gap = spacing.time_gap
+        close = picked[: within_reach(people, i, speed, gap, others, seen, picked)]
         way, speed = step_round(
-            people, standing, i, heading, speed, gap, others, seen, walls, first
+            people, standing, i, heading, speed, gap, others, seen, walls, first, close
         )
-        (x, y), urge, taken_on = make_room(people, standing, i, others, seen)
+        (x, y), urge, taken_on = make_room(people, standing, i, others, seen, close)
         if people.walking[i] and _backs_out(choices, me, last):
             speed, urge, x, y = 0.0, 1.0, -STEP_ASIDE * heading[0], -STEP_ASIDE * heading[1]
         elif _is_cornered(choices, me, urge, last):

@@ -95,6 +95,18 @@ def is_outranked(
 
 
 @inner
+def within_reach(
+    people: People, i: int, speed: float, time_gap: float, others: Ints, seen: Seen, picked: Ints
+) -> int:
+    """Pick those who could hold up a step at this speed, or need room. Returns how many."""
+    reach, count = people.radius[i] + max(_BODY_GAP + speed * _BODY_TIME * time_gap, _CLOSE), 0
+    for k in range(len(others)):
+        picked[np.uint32(count)] = k
+        count += seen.distance[k] - people.radius[others[k]] < reach + 1e-9
+    return count
+
+
+@inner
 def step_round(
     people: People,
     standing: Standing,
@@ -106,6 +118,7 @@ def step_round(
     seen: Seen,
     walls: Seen,
     first: Floats,
+    close: Ints,
 ) -> tuple[tuple[float, float], float]:
     """The direction that makes most way past the bodies ahead, and the speed along it."""
     pressing = _PRESSING + (_PRESSING_AT_MOST - _PRESSING) * standing.waited[i] ** 2
@@ -115,7 +128,7 @@ def step_round(
         if speed * way <= most:
             break
         direction, allowed = turned(heading, _COS[step], _SIN[step]), speed
-        for k in range(len(others)):
+        for k in close:
             j = others[k]
             ahead, left = in_frame(seen.x[k], seen.y[k], direction)
             contact = people.radius[i] + people.radius[j]
@@ -137,7 +150,7 @@ def step_round(
 
 @inner
 def make_room(
-    people: People, standing: Standing, i: int, others: Ints, seen: Seen
+    people: People, standing: Standing, i: int, others: Ints, seen: Seen, close: Ints
 ) -> tuple[tuple[float, float], float, float]:
     """Away from those of higher rank who are up against person i, unless i simply leads them.
 
@@ -146,7 +159,7 @@ def make_room(
     x = y = 0.0
     taken_on = math.inf
     hx, hy = row(people.heading, i)
-    for k in range(len(others)):
+    for k in close:
         j, distance = others[k], seen.distance[k]
         gap = max(distance - people.radius[i] - people.radius[j], 0.0)
         if gap >= _CLOSE:

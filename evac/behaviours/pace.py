@@ -7,6 +7,8 @@ ahead counts by the share of their passage that they fill, which falls smoothly 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from evac.compiled import Floats, Ints, inner
 from evac.navigation.surroundings import People, Seen, in_frame, row
 
@@ -67,27 +69,30 @@ def pace(
     first: Floats,
     width: Floats,
     own_width: float,
+    picked: Ints,
 ) -> float:
     """The speed that the crowd allows: v = (1 - ρ₀ a) / (ρ b T), or inf with nobody ahead.
 
     T is the time gap, b the width of a lane, and a the area of someone who stands. ρ is the
     density of those who go `first`, over the effective `width` of the passage that each is in.
-    ρ₀ is the same over the width that they would fill if they stood.
+    ρ₀ is the same over the width that they would fill if they stood. `picked` is scratch space.
     """
     widest = 2 * _in_view(spacing, math.inf)
     walking = standing = 0.0
+    count = 0
     for k in range(len(others)):
-        ahead, aside = in_frame(seen.x[k], seen.y[k], heading)
-        if (first[k] > 0) & (ahead > 0):
-            j = others[k]
-            along, across = in_frame(*row(people.heading, j), heading)
-            aside += _FORESIGHT * across
-            weight = max(1 - (aside / spacing.sideways) ** 2, 0.0)
-            weight *= 1 - seen.distance[k] / LOOK_AHEAD
-            weight *= 1 + min(along, 0.0) / 2  # the oncoming are soon past
-            theirs = width[j] if width[j] > 0 else own_width
-            walking += weight / theirs
-            standing += weight / min(theirs + 2 * spacing.boundary, widest)
+        picked[np.uint32(count)] = k
+        count += (first[k] > 0) & (in_frame(seen.x[k], seen.y[k], heading)[0] > 0)
+    for k in picked[:count]:
+        j, aside = others[k], in_frame(seen.x[k], seen.y[k], heading)[1]
+        along, across = in_frame(*row(people.heading, j), heading)
+        aside += _FORESIGHT * across
+        weight = max(1 - (aside / spacing.sideways) ** 2, 0.0)
+        weight *= 1 - seen.distance[k] / LOOK_AHEAD
+        weight *= 1 + min(along, 0.0) / 2  # the oncoming are soon past
+        theirs = width[j] if width[j] > 0 else own_width
+        walking += weight / theirs
+        standing += weight / min(theirs + 2 * spacing.boundary, widest)
     if walking == 0:
         return math.inf
     # Counted from one of its members, a crowd is half a person short. Alone, nobody is missing.

@@ -1,6 +1,6 @@
 """Who is near whom, across seams."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from evac.contact.space import (
     among,
     cell_at,
     cells_around,
-    crossing,
+    crosses,
+    ends_of,
     segments_near,
     surface_reached,
 )
@@ -42,6 +43,15 @@ class Scratch(NamedTuple):
     walls: Ints
     thresholds: Ints
     surfaces: Ints
+
+
+class _Sight(NamedTuple):
+    """Room for what one body sees. The last three are by entry of `Scratch.slots`."""
+
+    their_walls: Ints
+    x: Floats
+    y: Floats
+    hiding: Ints  # how many walls
 
 
 @kernel
@@ -97,9 +107,9 @@ def bodies_near(
     for index in range(_surfaces_near(space, surface, x, y, reach, scratch)):
         rows, width = cells_around(space.grid, scratch.surfaces[index], x, y, reach, reach)
         for row in rows:
-            for slot in range(max(cells.start[row], first_slot), cells.start[row + width]):
+            for slot in range(max(cells.start[row], first_slot, 0), cells.start[row + width]):
                 to_x, to_y = cells.position[slot, 0], cells.position[slot, 1]
-                scratch.slots[count] = slot  # kept only if near, which saves a branch
+                scratch.slots[np.uint32(count)] = slot  # kept only if near, which saves a branch
                 count += (to_x - x) ** 2 + (to_y - y) ** 2 <= reach * reach
     return count
 
@@ -147,7 +157,7 @@ def visible_neighbours(
     """
     n = len(bodies.radius)
     scratch = make_scratch(space, n)
-    their_walls = np.empty_like(scratch.walls)
+    sight = _Sight(np.empty_like(scratch.walls), np.empty(n), np.empty(n), np.empty(n, np.int64))
     start = np.zeros(len(who) + 1, np.int64)
     found = np.empty(n + 8 * len(who), np.int32)
     for k in range(len(who)):
@@ -156,7 +166,7 @@ def visible_neighbours(
             if start[k] + n > len(found):
                 found = grown(found)
             start[k + 1] += _see(
-                space, bodies, cells, who[k], reach[k], scratch, their_walls, found[start[k] :]
+                space, bodies, cells, who[k], reach[k], scratch, sight, found[start[k] :]
             )
     return start, found[: start[-1]]
 
@@ -169,37 +179,40 @@ def _see(
     i: int,
     reach: float,
     scratch: Scratch,
-    their_walls: Ints,
+    sight: _Sight,
     found: Ints,
 ) -> int:
     x, y = bodies.position[i, 0], bodies.position[i, 1]
-    walls = walls_near(space, bodies, i, reach, scratch.walls)
+    near = bodies_near(space, cells, bodies.surface[i], x, y, reach, 0, scratch)
+    for k in range(near):
+        slot = np.uint32(scratch.slots[k])
+        sight.x[k], sight.y[k] = cells.position[slot, 0], cells.position[slot, 1]
+        sight.hiding[k] = cells.body[slot] == i
+    for wall in range(walls_near(space, bodies, i, reach, scratch.walls) if near > 1 else 0):
+        ends = ends_of(space.walls.ends, scratch.walls[wall])
+        for k in range(near):
+            sight.hiding[k] += crosses(ends, x, y, sight.x[k], sight.y[k])
     count = 0
-    for index in range(bodies_near(space, cells, bodies.surface[i], x, y, reach, 0, scratch)):
-        slot = scratch.slots[index]
-        j, to_x, to_y = cells.body[slot], cells.position[slot, 0], cells.position[slot, 1]
-        hidden = j == i or _blocked(space, scratch.walls, walls, x, y, to_x, to_y)
-        if not hidden and bodies.surface[j] != bodies.surface[i]:
-            hidden = (
-                surface_reached(space, bodies.surface[i], x, y, to_x, to_y) != bodies.surface[j]
-            )
-            if not hidden and (to_x - x) ** 2 + (to_y - y) ** 2 > REACH**2:
-                theirs = walls_near(space, bodies, j, reach, their_walls)
-                hidden = _blocked(space, their_walls, theirs, x, y, to_x, to_y)
-        if not hidden:
-            found[count] = j
-            count += 1
+    for k in range(near):
+        j = np.uint32(cells.body[np.uint32(scratch.slots[k])])
+        found[count], is_seen = j, sight.hiding[k] == 0
+        if is_seen & (bodies.surface[j] != bodies.surface[i]):
+            is_seen = _is_seen_through_seams(space, bodies, i, j, reach, sight.their_walls)
+        count += is_seen
     return count
 
 
 @inner
-def _blocked(
-    space: Space, walls: Ints, count: int, x: float, y: float, to_x: float, to_y: float
+def _is_seen_through_seams(
+    space: Space, bodies: Bodies, i: int, j: Any, reach: float, walls: Ints
 ) -> bool:
-    k = 0
-    while k < count and crossing(space.walls.ends, walls[k], x, y, to_x, to_y) < 0:
-        k += 1
-    return k < count
+    x, y = bodies.position[i, 0], bodies.position[i, 1]
+    to_x, to_y = bodies.position[j, 0], bodies.position[j, 1]
+    is_seen = surface_reached(space, bodies.surface[i], x, y, to_x, to_y) == bodies.surface[j]
+    if is_seen and (to_x - x) ** 2 + (to_y - y) ** 2 > REACH**2:
+        for k in range(walls_near(space, bodies, int(j), reach, walls)):
+            is_seen &= not crosses(ends_of(space.walls.ends, walls[k]), x, y, to_x, to_y)
+    return bool(is_seen)
 
 
 @kernel

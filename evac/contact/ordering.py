@@ -1,7 +1,7 @@
 """Orders the bodies of a jam so that its Cholesky factor stays sparse.
 
 Eliminating a body joins all its neighbours to each other, and they are the rows of its column in
-the factor. The rule of minimum degree takes first those bodies that have the fewest neighbours left.
+the factor. The rule of minimum degree takes first the bodies with the fewest neighbours left.
 """
 
 from typing import NamedTuple

@@ -219,6 +219,20 @@ def crossing(ends: Floats, k: int, x: float, y: float, to_x: float, to_y: float)
 
 
 @inner
+def crosses(
+    ends: tuple[float, float, float, float], x: float, y: float, to_x: float, to_y: float
+) -> bool:
+    """Whether there is a `crossing`. It has no branch, so a loop does several moves at once."""
+    x0, y0, x1, y1 = ends
+    before = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
+    after = (x1 - x0) * (to_y - y0) - (y1 - y0) * (to_x - x0)
+    share = before / (before - after)
+    along = (x + share * (to_x - x) - x0) * (x1 - x0) + (y + share * (to_y - y) - y0) * (y1 - y0)
+    is_within = (along >= 0) & (along <= (x1 - x0) ** 2 + (y1 - y0) ** 2)
+    return ((before >= 0) != (after >= 0)) & is_within
+
+
+@inner
 def next_seam(
     space: Space, surface: int, x: float, y: float, to_x: float, to_y: float, after: float
 ) -> tuple[int, float]:

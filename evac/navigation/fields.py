@@ -5,6 +5,7 @@ import logging
 import math
 import mmap
 from dataclasses import dataclass
+from multiprocessing import current_process
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,18 @@ import skfmm
 from scipy import ndimage
 
 from evac.compiled import Floats, Ints
+from evac.cores import processes
 from evac.navigation.directions import directions
 from evac.navigation.necks import Necks, find_necks
 from evac.navigation.patch import Patch, Window, spread
 from evac.navigation.raster import Size
-from evac.navigation.zones import Leg
+from evac.navigation.zones import Leg, Zoning
+from evac.threads import thread_count
 
 SLOW_NODES = 10_000_000
 """From so many, the user is told what they are waiting for."""
 
+_WORTH_WORKERS, _MOST_WORKERS = 30_000_000, 4  # nodes in all; each worker takes much memory
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
 
 
@@ -32,6 +36,10 @@ class Marched:
     direction: Ints  # (rows, columns, 2) int8, as `directions` gives them
     neck: Ints  # (rows, columns) uint8: the narrowest of `necks` on the way
     necks: Necks
+
+
+Known = dict[bytes | Leg, Marched]
+"""Marches by a hash of their input, or by their leg."""
 
 
 class Field(NamedTuple):
@@ -51,23 +59,42 @@ class Field(NamedTuple):
         return self.relative.on(nodes.window, np.inf)[nodes.values].astype(float) + self.offset
 
 
-def field_to_exit(leg: Leg, zone: Patch, size: Size, known: dict[bytes, Marched]) -> Field:
+def field_to_exit(leg: Leg, zone: Patch, size: Size, known: Known) -> Field:
     assert leg.aim is not None
     window, cell = leg.nodes.window, size.cell
+    level = 0.76 * cell  # just past the nodes on the line
+    if leg in known:
+        return Field(zone.window, level, known[leg])
     rows, columns = np.indices(window.shape)
     points = window.points(rows, columns, cell) - leg.aim[0]
     along = leg.aim[1] - leg.aim[0]
     share = (points @ along / (along @ along)).clip(0, 1)
     distance = np.linalg.norm(points - share[..., None] * along, axis=-1)
     distance[~spread(leg.nodes.values)] = _FAR
-    level = 0.76 * cell  # just past the nodes on the line
     start = Patch(window, (distance - level).astype(np.float32)).on(zone.window, _FAR)
     return _march(Patch(zone.window, start), zone.values, zone, level, leg, size, known)
 
 
-def field_through(
-    leg: Leg, zone: Patch, beyond: list[Field], size: Size, known: dict[bytes, Marched]
-) -> Field:
+def march_in_parallel(exits: list[Leg], zoning: Zoning, known: Known) -> None:
+    """Make these legs' fields known, if there is much to march. scikit-fmm holds Python's lock."""
+    new = [leg for leg in exits if leg not in known]
+    nodes = sum(zoning.zones[leg.zone].values.size for leg in new)
+    workers = min(thread_count(), len(new), _MOST_WORKERS)
+    if nodes < _WORTH_WORKERS or workers < 2 or current_process().daemon:
+        return
+    with processes(workers) as pool:
+        jobs = [pool.submit(_alone, leg, zoning.zones[leg.zone], zoning.size) for leg in new]
+        for leg in new:
+            known[leg] = marched = jobs.pop(0).result()
+            for name in ("distance", "direction", "neck"):
+                setattr(marched, name, _off_the_heap(getattr(marched, name)))
+
+
+def _alone(leg: Leg, zone: Patch, size: Size) -> Marched:
+    return field_to_exit(leg, zone, size, {}).marched
+
+
+def field_through(leg: Leg, zone: Patch, beyond: list[Field], size: Size, known: Known) -> Field:
     """March from a contour of the fields beyond a door or seam, back through it, into the zone.
 
     Distance is then continuous across the building, and a wide opening is crossed where the
@@ -104,7 +131,7 @@ def _march(
     level: float,
     leg: Leg,
     size: Size,
-    known: dict[bytes, Marched],
+    known: Known,
 ) -> Field:
     # Rounding lets storeys that are alike share a march; the half keeps nodes off the contour.
     rounded = (np.floor(start.values * 200) + 0.5) / 200

@@ -36,11 +36,14 @@ _ONCOMING = -0.75  # the cosine between routes, and headings, below which people
 _SHYING = 2.0  # radians of turning from a wall, for each metre too near it
 _KEEP_RIGHT = 0.6  # radians of leaning right while anyone is oncoming, which makes lanes
 
+_Sums = tuple[float, float, float, float]
+"""Over the neighbours on one side: their weight, and their weighted heading and parting."""
+
 
 @inner
 def swing(people: People, i: int, others: Ints, seen: Seen, walls: Seen, margin: float) -> float:
     """The angle of person i's lane. They keep `margin` metres between their body and walls."""
-    least, most = -_bound(people, i, others, seen, -1.0), _bound(people, i, others, seen, 1.0)
+    least, most = _bounds(people, i, others, seen)
     angle = _nearest_within(0.0, least, most, 0.5)
     if _meets_oncoming(people, i, others, seen):
         angle -= _KEEP_RIGHT
@@ -67,24 +70,35 @@ def _nearest_within(angle: float, least: float, most: float, share: float) -> fl
 
 
 @inner
-def _bound(people: People, i: int, others: Ints, seen: Seen, side: float) -> float:
-    """How far person i may turn to one side (1 is left): as far as those there do, less parting."""
-    hx, hy = row(people.heading, i)
-    total = x = y = parting = 0.0
-    for k in range(len(others)):
+def _bounds(people: People, i: int, others: Ints, seen: Seen) -> tuple[float, float]:
+    """How far person i may turn to each side: as far as those there do, less parting."""
+    (hx, hy), (ex, ey) = row(people.heading, i), row(people.route, i)
+    right = left = 0.0, 0.0, 0.0, 0.0
+    for k in range(len(others)):  # with no branch, as which way each goes cannot be foreseen
         j, distance = others[k], seen.distance[k]
-        across = side * (seen.y[k] * hx - seen.x[k] * hy)
-        if across > 0 and distance < BESIDE and people.walking[j]:
-            jx, jy = row(people.heading, j)
-            weight = (across / distance) ** 4 * (1 - distance / BESIDE)
-            if jx * hx + jy * hy < _SAME_WAY:
-                # Another stream. If it is joining, leave it a lane and keep to one's own route.
-                weight *= _JOINING * (jx * seen.x[k] + jy * seen.y[k] < 0)
-                jx, jy = row(people.route, i)
-            total, x, y = total + weight, x + weight * jx, y + weight * jy
-            parting += weight * _PARTING * (_ELBOW_ROOM - distance)
-    ahead, left = in_frame(x, y, row(people.route, i))
-    theirs = total * side * math.atan2(left, ahead) - parting
+        across, (jx, jy) = seen.y[k] * hx - seen.x[k] * hy, row(people.heading, j)
+        weight = (across / distance) ** 4 * (1 - distance / BESIDE)
+        # If another stream is joining, leave it a lane and keep to one's own route.
+        is_other = jx * hx + jy * hy < _SAME_WAY
+        weight *= _JOINING * (jx * seen.x[k] + jy * seen.y[k] < 0) if is_other else 1.0
+        weight = weight if (distance < BESIDE) & people.walking[j] else 0.0
+        jx, jy = ex if is_other else jx, ey if is_other else jy
+        right = _with(right, weight * (across < 0), jx, jy, distance)
+        left = _with(left, weight * (across > 0), jx, jy, distance)
+    return -_bound(right, (ex, ey), -1.0), _bound(left, (ex, ey), 1.0)
+
+
+@inner
+def _with(sums: _Sums, weight: float, x: float, y: float, distance: float) -> _Sums:
+    parting = weight * _PARTING * (_ELBOW_ROOM - distance)
+    return sums[0] + weight, sums[1] + weight * x, sums[2] + weight * y, sums[3] + parting
+
+
+@inner
+def _bound(sums: _Sums, route: tuple[float, float], side: float) -> float:
+    total, x, y, parting = sums
+    ahead, left = in_frame(x, y, route)
+    theirs = total * side * math.atan2(left, ahead) - parting if total else 0.0
     return (theirs + _ALONE * WIDEST_TURN) / (total + _ALONE)
 
 
@@ -94,9 +108,9 @@ def _meets_oncoming(people: People, i: int, others: Ints, seen: Seen) -> bool:
     meets = False
     for k in range(len(others)):
         j = others[k]
-        opposed = in_frame(*row(people.route, j), route)[0] < _ONCOMING
-        opposed &= in_frame(*row(people.heading, j), heading)[0] < _ONCOMING
-        meets |= opposed & people.walking[j] & (in_frame(seen.x[k], seen.y[k], heading)[0] > 0)
+        if in_frame(*row(people.route, j), route)[0] < _ONCOMING:
+            opposed = in_frame(*row(people.heading, j), heading)[0] < _ONCOMING
+            meets |= opposed & people.walking[j] & (in_frame(seen.x[k], seen.y[k], heading)[0] > 0)
     return meets
 
 

@@ -13,7 +13,7 @@ from evac.building.walkable import left_normal
 from evac.compiled import Flags, Floats, Ints
 from evac.contact.space import make_space
 from evac.errors import InputError, Problem
-from evac.navigation.fields import SLOW_NODES, Marched
+from evac.navigation.fields import SLOW_NODES, Known
 from evac.navigation.goals import Goal, Spot, legs_to
 from evac.navigation.raster import Size, coarsest_cell
 from evac.navigation.routes import RouteMap
@@ -54,7 +54,7 @@ class Model:
                 if flight.has_steps:
                     self.ease[index] = ease_of_pitch(flight.high - flight.low, flight.going)
         self._divisions: dict[object, Division] = {}
-        self._marches: dict[bytes, Marched] = {}
+        self._marches: Known = {}
         self._zonings: dict[tuple[Size, frozenset[int]], Zoning] = {}
         self._maps: dict[object, RouteMap] = {}
 

@@ -12,7 +12,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from evac.compiled import Floats, Ints
-from evac.navigation.fields import Field, Marched, field_through, field_to_exit
+from evac.navigation.fields import (
+    Field,
+    Known,
+    Marched,
+    field_through,
+    field_to_exit,
+    march_in_parallel,
+)
 from evac.navigation.necks import Necks
 from evac.navigation.steering import FlatRoutes, Rectangles
 from evac.navigation.zones import OUT, Leg, Zoning
@@ -27,7 +34,7 @@ class RouteMap:
     that can come before it, with the `length` in metres between the two.
     """
 
-    def __init__(self, zoning: Zoning, usable: list[Leg], known: dict[bytes, Marched]) -> None:
+    def __init__(self, zoning: Zoning, usable: list[Leg], known: Known) -> None:
         self.zoning = zoning
         fields, links = _spread_from_exits(zoning, usable, known)
         self.legs = sorted(fields, key=lambda leg: leg.zone)
@@ -144,7 +151,7 @@ def _flatten(arrays: list[Ints]) -> tuple[Ints, Ints]:
 
 
 def _spread_from_exits(
-    zoning: Zoning, usable: list[Leg], known: dict[bytes, Marched]
+    zoning: Zoning, usable: list[Leg], known: Known
 ) -> tuple[dict[Leg, Field], list[tuple[Leg, Leg, float]]]:
     """March the legs' fields in order of distance from the exits, each from those before it.
 
@@ -153,6 +160,8 @@ def _spread_from_exits(
     into: dict[int, list[int]] = defaultdict(list)
     for index, leg in enumerate(usable):
         into[leg.next_zone].append(index)
+    exits = [usable[index] for index in into[OUT]]
+    march_in_parallel(exits, zoning, known)
     fields: dict[Leg, Field] = {}
     in_zone: dict[int, list[Field]] = defaultdict(list)
     ahead: dict[Leg, list[Field]] = defaultdict(list)
