@@ -1,7 +1,6 @@
 """Distance fields by fast marching, each carrying on from the fields beyond its leg."""
 
 import hashlib
-import logging
 import math
 import mmap
 from dataclasses import dataclass
@@ -9,20 +8,17 @@ from multiprocessing import current_process
 from typing import NamedTuple
 
 import numpy as np
-import skfmm
 from scipy import ndimage
 
 from evac.compiled import Floats, Ints
 from evac.cores import processes
 from evac.navigation.directions import directions
+from evac.navigation.marching import march
 from evac.navigation.necks import Necks, find_necks
 from evac.navigation.patch import Patch, Window, spread
 from evac.navigation.raster import Size
 from evac.navigation.zones import Leg, Zoning
 from evac.threads import thread_count
-
-SLOW_NODES = 10_000_000
-"""From so many, the user is told what they are waiting for."""
 
 _WORTH_WORKERS, _MOST_WORKERS = 30_000_000, 4  # nodes in all; each worker takes much memory
 _FAR = 1000.0  # stands for "not known yet" in the level set that marching starts from
@@ -139,11 +135,8 @@ def _march(
     parts = placing, rounded, np.packbits(domain), np.packbits(zone.values)
     key = hashlib.sha1(b"".join(map(np.ndarray.tobytes, parts)), usedforsecurity=False).digest()
     if key not in known:
-        if domain.size > SLOW_NODES:
-            x, y = leg.nodes.window.marked(leg.nodes.values, size.cell).mean(axis=0)
-            logging.getLogger("evac").warning("note: finding the ways to (%.0f, %.0f)", x, y)
-        signed = skfmm.distance(np.ma.MaskedArray(rounded.astype(float), ~domain), dx=size.cell)
-        distance = Patch(start.window, np.ma.filled(signed, np.inf).astype(np.float32))
+        signed = march(rounded.astype(float), domain, size.cell, np.inf)
+        distance = Patch(start.window, signed.astype(np.float32))
         # Directions come before the cut, so that at the zone's edge they still lead on.
         direction = directions(distance.values)
         row, column = zone.window.row - start.window.row, zone.window.column - start.window.column

@@ -13,8 +13,9 @@ from evac.building.walkable import left_normal
 from evac.compiled import Flags, Floats, Ints
 from evac.contact.space import make_space
 from evac.errors import InputError, Problem
-from evac.navigation.fields import SLOW_NODES, Known
+from evac.navigation.fields import Known
 from evac.navigation.goals import Goal, Spot, legs_to
+from evac.navigation.marching import SLOW_NODES
 from evac.navigation.raster import Size, coarsest_cell
 from evac.navigation.routes import RouteMap
 from evac.navigation.walls import walls_by_surface

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 import shapely
-import skfmm
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.reach import RADIUS
 from evac.building.surface import Threshold
 from evac.compiled import Floats, Ints
+from evac.navigation.marching import march
 from evac.navigation.model import Model
 from evac.navigation.patch import Patch, Window
 from evac.navigation.raster import Size
@@ -64,8 +64,7 @@ def _longest(label: Patch, cell: float, goals: list[Threshold], area: BaseGeomet
         )
     if not (start[is_free] < level).any() or not (start[is_free] > level).any():
         return None
-    marched = skfmm.distance(np.ma.MaskedArray(start - level, ~is_free), dx=cell)
-    distance = np.ma.filled(marched, np.nan) + level + RADIUS
+    distance = march(start - level, is_free, cell, np.nan) + level + RADIUS
     rows, columns = _downhill(distance).T
     path = label.window.points(rows, columns, cell)
     return Walk(float(np.nanmax(distance)), _taut(path, area), Patch(label.window, distance), cell)

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import platform
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from llvmlite.binding import get_host_cpu_name
 
 import evac
 from evac.building.writer import as_data
@@ -68,6 +70,7 @@ def result_of(run: Run) -> Result:
     summary = {
         "format": FORMAT,
         "version": evac.__version__,
+        "processor": f"{platform.machine()} {get_host_cpu_name()}",
         "name": scenario.name,
         "seed": run.seed,
         "input_hash": hashlib.sha256(json.dumps(as_data(scenario)).encode()).hexdigest(),
