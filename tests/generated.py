@@ -3,7 +3,7 @@
     python -m tests.generated [everything] [FIRST LAST]
 
 runs that range of seeds (500 by default) with both behaviours, and exits 1 if any does not empty.
-With `everything`, they are 300 buildings with lifts, helpers and the rest, audited at each step.
+With `everything`, they are 5,000 buildings with lifts, helpers and the rest. Each 50th is audited.
 """
 
 import sys
@@ -147,9 +147,14 @@ def with_everything(seed):
     return scenario.replace(floors=floors, stairs=stairs, lifts=lifts, people=people, events=events)
 
 
-def faults_with_everything(seed):
-    """What went wrong. The audit itself fails on an overlap, a jump or a lost person."""
-    summary = Audit(with_everything(seed), seed).result.summary
+def faults_with_everything(seed, is_audited=True):
+    """What went wrong. The audit, which is slow, fails on an overlap, a jump or a lost person."""
+    scenario = with_everything(seed)
+    summary = (
+        Audit(scenario, seed).result if is_audited else evac.simulate(scenario, seed)
+    ).summary
+    assert summary["max_overlap"] <= 1e-3
+    assert summary["evacuated"] + len(summary["remaining"]) == summary["people"]
     fair = ("trapped", "in a refuge", "could not get into a refuge")
     return [person for person in summary["remaining"] if not person["reason"].startswith(fair)]
 
@@ -208,10 +213,10 @@ def search_for_deadlocks(first=0, last=500):
     return int(failures > 0)
 
 
-def search_with_everything(first=0, last=300):
+def search_with_everything(first=0, last=5000):
     failures = 0
     for seed in range(first, last):
-        if faults := faults_with_everything(seed):
+        if faults := faults_with_everything(seed, is_audited=seed % 50 == 0):
             failures += 1
             print(seed, len(faults), faults[0], flush=True)
     print(f"{failures} of {last - first} runs left someone without a fair reason")

@@ -6,6 +6,7 @@ blocks and all `sh` blocks are run. `console` blocks take minutes, and are not.
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -46,18 +47,23 @@ def write(file, text):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_commands_run_and_the_links_lead_somewhere(page, tmp_path):
+def test_the_commands_run_and_the_links_lead_somewhere(page, tmp_path, cli):
     shutil.copytree(EXAMPLES, tmp_path / "buildings")
     for language, name, text in blocks(page):
         if name:
             write(tmp_path / name, text)
         elif language == "python":
-            run([sys.executable, "-c", text], tmp_path)
+            exec(compile(text, page, "exec"), {"__name__": "example"})
         elif language == "sh":
             commands = text.replace("\\\n", "")
             for line in re.sub(r"--runs \d+", "--runs 2", commands).splitlines():
                 status = re.search(r"# exit status (\d+)", line)
-                run(line, tmp_path, int(status[1]) if status else 0)
+                status, (program, *words) = int(status[1]) if status else 0, shlex.split(line, True)
+                if program == "evac":  # in this process, which saves seconds of starting
+                    found = cli(*words, *["--workers", 1] * (words[0] == "study"))
+                    assert found[0] == status, (line, found)
+                else:
+                    run(line, tmp_path, status)
     for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / link).exists()
 

@@ -30,6 +30,7 @@ def site(tmp_path_factory):
     return folder / "unpacked"
 
 
+@pytest.mark.slow
 def test_the_main_job_works_from_a_wheel_in_an_ascii_locale(site, tmp_path):
     def run(*arguments):
         done = subprocess.run(

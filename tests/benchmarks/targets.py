@@ -14,9 +14,11 @@ import tempfile
 import time
 from pathlib import Path
 
+import h5py
 import numpy as np
 
 import evac
+from evac.studies.varying import varied
 from evac.threads import threads
 from tests.benchmarks import large
 from tests.fire.fds_case import write_haze
@@ -75,7 +77,31 @@ def tower():
 
 
 def stadium():
-    yield from whole_run(large.arena(300, 100_000), 1, 3)
+    yield from whole_run(large.arena(300, 100_000), 3, 3)
+
+
+def pushing():
+    """The paper's own case."""
+    room = varied(evac.load(EXAMPLES / "square-room.yaml"), "exits.door.width", 1.6)
+    pushing = room.replace(settings={"behaviour": "shortest-path"})
+    cpu_for(pushing, 8)  # loads the compiled code
+    ratios = [cpu_for(pushing, 40) / cpu_for(room, 40) for _ in range(3)]
+    yield "CPU of 1,000 who push, over that of `orderly`", np.median(ratios), None, 5
+
+
+def storage():
+    with tempfile.TemporaryDirectory() as folder:
+        result = evac.simulate(evac.load(EXAMPLES / "tower.yaml"), out=folder, report=False)
+        file = Path(folder, "trajectories.h5")
+        with h5py.File(file) as stored:
+            plain = sum(stored[name].nbytes for name in ("trajectory", "contacts", "crossings"))
+        yield (
+            f"the tracks of {result.people:,} in the tower, MB",
+            file.stat().st_size / 1e6,
+            None,
+            None,
+        )
+        yield "their share of the plain rows", file.stat().st_size / plain, None, 0.5
 
 
 def scaling():
@@ -94,9 +120,9 @@ def scaling():
 def start():
     yield "--help, s", min(command("--help") for _ in range(3)), None, 0.3
     warm = min(command("run", OFFICE) for _ in range(3))
-    yield "the office with its report, s", warm, None, 5
+    yield "the office with its report, s", warm, None, 4
     with tempfile.TemporaryDirectory() as cache:
-        yield "first compile, s", command("run", OFFICE, EVAC_CACHE=cache) - warm, None, 30
+        yield "first compile, s", command("run", OFFICE, EVAC_CACHE=cache) - warm, None, 25
 
 
 def fire():
@@ -228,7 +254,21 @@ def phases():
 
 BENCHMARKS = {
     f.__name__: f
-    for f in (tower, stadium, scaling, start, fire, study, design, imports, editor, frames, phases)
+    for f in (
+        tower,
+        stadium,
+        pushing,
+        storage,
+        scaling,
+        start,
+        fire,
+        study,
+        design,
+        imports,
+        editor,
+        frames,
+        phases,
+    )
 }
 
 

@@ -28,7 +28,13 @@ def vertices(file):
     file.write_text(ROOM % (f"{{wkt: 'POLYGON ((0 0, {zigzag}, 300 0, 0 0))'}}", "{count: 1}"))
 
 
+def inline(file):
+    zigzag = ", ".join(f"[{k / 1000}, {5 + k % 2}]" for k in range(200_001))
+    file.write_text(ROOM % (f"{{polygon: [{zigzag}]}}", "{count: 1}") + "[")  # never read so far
+
+
 CASES = {
+    "inline.yaml": inline,
     "size.yaml": lambda file: file.write_text("#" * 21_000_000),
     "nesting.yaml": lambda file: file.write_text("[" * 100_000),
     "aliases.yaml": lambda file: file.write_text(ALIASES),

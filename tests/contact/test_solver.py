@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import evac
-from evac.contact import uzawa
+from evac.contact import cholesky, uzawa
+from evac.contact.constraints import Constraints, gradient_of
+from evac.contact.ordering import pattern_of
 from tests.contact.reference import exact_velocities
 
 
@@ -47,6 +49,24 @@ def test_the_projection_matches_uzawa(case):
         for solver in ("gauss-seidel", "uzawa")
     )
     assert np.abs(ours.velocities - theirs.velocities).max() < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_sparse_factor_solves_as_a_dense_one_does(seed):
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, 200))
+    pairs = np.unique(np.sort(rng.integers(-1, n, (3 * n, 2))), axis=0).astype(np.int32)
+    second, first = pairs[pairs[:, 0] != pairs[:, 1]].T.copy()
+    rows = Constraints(first, second, rng.normal(size=(len(first), 2)), np.zeros(len(first)))
+    pattern, weight = pattern_of(rows, n), rng.uniform(0, 100, len(first))
+    place = np.append(pattern.place, -1).astype(np.int32)
+    rows = rows._replace(first=place[first], second=place[second])
+    factor, b = cholesky.factor_for(pattern, rows), rng.normal(size=(n, 2))
+    cholesky.factorise(factor, rows, weight)
+    cholesky.substitute(factor, x := b.copy())
+    gradient = gradient_of(rows, n).toarray()
+    matrix = np.eye(2 * n) + gradient.T * weight @ gradient
+    np.testing.assert_allclose(x.ravel(), np.linalg.solve(matrix, b.ravel()), atol=1e-9)
 
 
 @pytest.mark.parametrize("dt", [0.01, 0.1])

@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 
 import evac
 from tests.importers.dxf_drawing import AIA, AREA, clinic, finish, floor, new
-from tests.scenes import EXAMPLES
+from tests.scenes import EXAMPLES, shared
 
 GERMAN = {"walls": "Wände", "doors": "Türen", "windows": "Fenster", "stairs": "Treppe"}
 RUSSIAN = {"walls": "Стены", "doors": "Двери", "windows": "Окна", "stairs": "Лестницы"}
@@ -153,3 +153,10 @@ def test_a_picture_or_an_outline_runs_once_it_has_an_exit(cli, name):
     Path("b.json").write_text(json.dumps({"plan": plan, "floors": floors}))
     assert checked(cli, "b.json")["floors"][0]["area"] == pytest.approx(59.2, rel=0.02)
     assert evac.simulate(evac.load("b.json", people=10)).evacuated == 10
+
+
+def test_a_picture_with_a_large_colour_profile_is_read(cli):
+    status, _, errors = cli(
+        "import", shared("faults/large-profile.png"), "--width", 20, "--out", "a.yaml"
+    )
+    assert status == 0, errors

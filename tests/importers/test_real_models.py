@@ -28,6 +28,7 @@ SEALED = {"kegonsa.ifc": ["no-way-out/1st Floor"]}  # the model gives two rooms 
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_a_model_empties_from_every_storey(name):
     storeys, area, exits, stairs = MODELS[name]
     scenario = evac.load(shared(f"plans/{name}"), people=60)

@@ -54,6 +54,7 @@ def test_a_drawing_empties_at_its_true_size(name):
 
 
 @pytest.mark.parametrize("name", REFUSED)
+@pytest.mark.slow
 def test_a_drawing_that_is_refused_runs_after_a_short_building_file(tmp_path, name):
     words, keys, size = REFUSED[name]
     with pytest.raises(evac.InputError, match=words):
@@ -63,6 +64,7 @@ def test_a_drawing_that_is_refused_runs_after_a_short_building_file(tmp_path, na
     assert size is None or area.area == pytest.approx(size, rel=0.1)
 
 
+@pytest.mark.slow
 def test_a_scan_has_its_true_size(tmp_path):
     """Room U is marked as 792 ft², and is 77 by 34 points on the page: 1:480 to within 2 %."""
     plan = {"file": str(shared("plans/park1810.pdf")), "page": 6, "scale": "1:480"}

@@ -9,6 +9,8 @@ import shapely
 from shapely import affinity
 
 import evac
+from evac.navigation import marching
+from evac.threads import threads
 from tests.audit import Audit
 from tests.scenes import box, opening, room, walker
 
@@ -144,3 +146,23 @@ def test_nearest_means_by_the_way_there():
     exits = [opening("behind the wall", 0, 3, 0, 4), opening("in view", 8, 3, 8, 4)]
     scenario = room([walker(2, 3.5)], exits=exits, walls=[{"line": [[1, 0], [1, 7]]}])
     assert evac.simulate(scenario, route="nearest").table["exit"][0] == "in view"
+
+
+def test_fields_that_are_marched_by_workers_are_the_same(monkeypatch):
+    def exit_times():
+        exits = [opening("a", 8, 3, 8, 4), opening("b", 0, 1, 0, 2)]
+        with threads(2):
+            return evac.simulate(room([{"count": 9}], exits=exits)).table["exit_time"].tolist()
+
+    alone = exit_times()
+    monkeypatch.setattr("evac.navigation.fields._WORTH_WORKERS", 1)
+    assert exit_times() == alone
+
+
+def test_a_long_march_says_that_it_is_going_on(monkeypatch, capfd):
+    monkeypatch.setattr(marching, "SLOW_NODES", 1)
+    monkeypatch.setattr(marching, "_TICK", 0.01)
+    level_set = np.ones((1500, 1500))
+    level_set[0] = -1
+    distance = marching.march(level_set, level_set != 0, 1.0, np.inf)
+    assert distance.max() == pytest.approx(1498.5) and "still marching" in capfd.readouterr().err

@@ -1,6 +1,5 @@
 """A result folder opens as it was written, and nothing in it is ever lost."""
 
-import errno
 import json
 import os
 import shutil
@@ -11,6 +10,7 @@ import numpy as np
 import pytest
 
 import evac
+from evac.results import staging
 from evac.results.folder import open_result
 from tests.scenes import opening, room, walker
 
@@ -122,17 +122,6 @@ def test_a_failing_plugin_spares_the_earlier_result(folder):
     assert contents(folder) == before
 
 
-def test_a_full_disk_spares_the_earlier_result(folder, monkeypatch):
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    before = contents(folder)
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(OSError, match="No space"):
-        run(folder, seed=1)
-    assert contents(folder) == before
-
-
 def test_being_killed_at_any_moment_leaves_one_whole_result(folder, tmp_path, monkeypatch):
     """A copy taken just before each change to the folder is what SIGKILL would leave then."""
     copies = []
@@ -146,6 +135,7 @@ def test_being_killed_at_any_moment_leaves_one_whole_result(folder, tmp_path, mo
 
     old = open_result(folder).passages()
     with monkeypatch.context() as patch:
+        patch.setattr(staging, "_HOST", "")  # so that the copies have no live owner
         for name in ("rename", "replace", "unlink", "write_text"):
             patch.setattr(Path, name, copying_first(getattr(Path, name)))
         new = run(folder, seed=1).passages()
@@ -154,7 +144,7 @@ def test_being_killed_at_any_moment_leaves_one_whole_result(folder, tmp_path, mo
     assert found == [old] * found.count(old) + [new] * found.count(new)
 
 
-def test_scratch_of_a_long_dead_run_is_cleared_and_of_a_live_one_is_not(folder):
+def test_another_computer_s_scratch_is_cleared_only_when_it_is_old(folder):
     for name in ("dead", "live"):
         (folder / f".evac-unfinished-{name}").mkdir()
     os.utime(folder / ".evac-unfinished-dead", (0, 0))

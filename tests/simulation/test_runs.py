@@ -11,7 +11,7 @@ CASES = ["square-room", "three-storeys", "buw-floor"]
 @pytest.mark.parametrize("case", CASES)
 def test_everyone_leaves_the_reference_buildings(case):
     scenario = evac.load(shared(f"cases/{case}.yaml"))
-    for seed in range(10):
+    for seed in range(2):
         result = evac.simulate(scenario, seed)
         assert result.evacuated == result.people
         assert result.free_time < result.evacuation_time

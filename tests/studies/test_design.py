@@ -45,6 +45,7 @@ def passes(scenario, limit):
     return True
 
 
+@pytest.mark.slow
 def test_it_comes_within_10_cm_of_the_best_of_all_designs_and_resumes(design):
     flags = "--limit", 30, "--free", f"{DOOR}=0.8:1.5", "--free", f"{EXIT}=0.9:1.5"
     status, summary = design(*flags)

@@ -127,7 +127,7 @@ def test_a_killed_study_resumes_to_the_same_results_and_leaves_no_workers(study)
     wait_for(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path, monkeypatch):
     Path("plugins").mkdir()
     Path("plugins/mine.py").write_bytes((ROOT / "plugins/cautious.py").read_bytes())
     flags = "--runs", 30, "--behaviour", "cautious"
@@ -143,7 +143,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path):
             stack.callback(process.kill)
             return process
 
-        dask("scheduler", "--port", 0, "--scheduler-file", contact)
+        no_evac = "--preload", "import sys\nsys.modules['evac'] = None"
+        dask("scheduler", "--port", 0, "--scheduler-file", contact, *no_evac)
         wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         address = json.loads(contact.read_text())["address"]
         workers = [dask("worker", address, "--nthreads", 1, "--no-nanny") for _ in range(2)]
@@ -153,5 +154,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path):
         workers[0].kill()
         assert saved() < 30
         assert client.wait(240) == 0
+
+        def kill_the_last(done, _):
+            if done:
+                workers[1].kill()
+
+        monkeypatch.setattr("evac.studies.workers._PATIENCE", 2)
+        with pytest.raises(evac.SimulationError, match="no worker left"):
+            evac.study(evac.load("hall.yaml"), scheduler=address, progress=kill_the_last)
     expected = study(*flags, "--workers", 1, out="local")[1]
     assert json.loads(Path("out/summary.json").read_text()) == expected

@@ -64,6 +64,7 @@ class Heedless(evac.Behaviour):
         ("nist-8n", {"name": "orderly", "time_gap": 3}, "flow"),
     ],
 )
+@pytest.mark.slow
 def test_a_plainly_wrong_behaviour_fails_each_measured_case(case, behaviour, check):
     needs_data = case in ("single-file", "helsinki", "nist-5a", "nist-8n")
     trial = Trial(behaviour, 1, None, shared("measurements") if needs_data else None)
