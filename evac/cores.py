@@ -24,7 +24,7 @@ def core_count() -> int:
 
 
 @contextmanager
-def processes(count: int) -> Iterator[Executor]:
+def processes(count: int, cure: str = "Run again with fewer workers") -> Iterator[Executor]:
     """Workers of one thread each. They need no fork, and no guard in the user's script."""
     import loky
 
@@ -34,7 +34,7 @@ def processes(count: int) -> Iterator[Executor]:
     try:
         yield pool
     except BrokenExecutor:
-        message = "a worker died, perhaps for lack of memory. Run again with fewer workers"
+        message = f"a worker died, perhaps for lack of memory. {cure}"
         raise SimulationError(message) from None
     else:
         pool.shutdown()

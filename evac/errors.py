@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-_NO_ROOM = errno.ENOSPC, errno.EFBIG, errno.EDQUOT
+NO_ROOM = errno.ENOSPC, errno.EFBIG, errno.EDQUOT
 
 Place = tuple[str | int, ...]
 """Keys and list indices that lead to a value in a building file: ("floors", 0, "exits", 1)."""
@@ -61,7 +61,7 @@ def writing_to(place: Path, spared: str = "What was there before is unchanged") 
     try:
         yield
     except OSError as error:
-        if isinstance(error, DiskError) or error.errno not in _NO_ROOM:
+        if isinstance(error, DiskError) or error.errno not in NO_ROOM:
             raise
         cure = "Make room, or choose another place"
         message = f"cannot write to {place}: {error.strerror}. {spared}. {cure}"

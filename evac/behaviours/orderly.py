@@ -8,8 +8,9 @@ from pydantic import Field
 
 from evac.behaviours.decision import Choices, Deciders, decide, follow, recall
 from evac.behaviours.giving_way import DECISION
+from evac.behaviours.locality import neighbours_together
 from evac.behaviours.pace import LOOK_AHEAD, Spacing
-from evac.compiled import Floats, Ints
+from evac.compiled import Floats
 from evac.navigation.lanes import BESIDE
 from evac.navigation.surroundings import Nearby
 from evac.plugins.crowd import Crowd
@@ -20,7 +21,6 @@ from evac.threads import in_parts
 # turn their shoulders to use more of a gap than disks could.
 _BOUNDARY, _BOUNDARY_PER_SHYNESS = -0.06, 0.268
 _VIEW, _VIEW_PER_FOCUS = 1.5, 0.25  # metres to each side at a focus of 0, and less for each 1 more
-_VAST, _PATCH = 20_000, 4.0  # people, and metres
 
 TimeGap = Annotated[float, Field(ge=0.3, le=5, description="Seconds kept behind the person ahead.")]
 StandingGap = Annotated[float, Field(ge=0, le=1, description="Metres left free at a standstill.")]
@@ -71,7 +71,7 @@ class Orderly(Behaviour):
         spacing = Spacing(float(self.time_gap), float(self.standing_gap), view, boundary)
         acceleration = float(self.acceleration)
 
-        order, most = _neighbours_together(crowd), max(len(near.wall), len(speeds))
+        order, most = neighbours_together(crowd.position), max(len(near.wall), len(speeds))
 
         def decide_some(part: slice) -> None:
             scratch = np.empty((7, most)), np.empty(most, np.uint32)
@@ -93,14 +93,6 @@ class Hurried(Orderly):
     focus: Focus = 0.6
     shyness: Shyness = 0.0
     acceleration: Acceleration = 8.0
-
-
-def _neighbours_together(crowd: Crowd) -> Ints:
-    """An order of the rows. In a vast crowd, one that jumps about mostly waits for memory."""
-    if len(crowd) < _VAST:
-        return np.arange(len(crowd))
-    x, y = ((crowd.position - crowd.position.min(axis=0)) // _PATCH).astype(np.uint16).T
-    return np.argsort(256 * x + y, kind="stable")
 
 
 def _memory(crowd: Crowd, name: str) -> Floats:

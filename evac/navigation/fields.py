@@ -78,7 +78,7 @@ def march_in_parallel(exits: list[Leg], zoning: Zoning, known: Known) -> None:
     workers = min(thread_count(), len(new), _MOST_WORKERS)
     if nodes < _WORTH_WORKERS or workers < 2 or current_process().daemon:
         return
-    with processes(workers) as pool:
+    with processes(workers, cure="Set NUMBA_NUM_THREADS=1 to do without") as pool:
         jobs = [pool.submit(_alone, leg, zoning.zones[leg.zone], zoning.size) for leg in new]
         for leg in new:
             known[leg] = marched = jobs.pop(0).result()

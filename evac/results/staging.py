@@ -27,7 +27,7 @@ _LIST, _OLD = ".evac-list", ".evac-old"
 _HOST = f"{zlib.crc32(socket.gethostname().encode()):08x}"
 _ABANDONED = 24 * 3600  # seconds without a write, after which another computer's scratch is dead
 _MOVING = 10  # seconds within which a live owner has moved its files in
-_RETRIES = 0.05, 0.15, 0.5  # seconds to wait for a virus scanner to let go of a file
+_RETRIES = 0.05, 0.15, 0.5, 1.5  # seconds to wait for a virus scanner to let go of a file
 
 
 @contextmanager
@@ -54,7 +54,13 @@ def replacing(out: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
                 with (scratch / name).open("rb+") as file:
                     os.fsync(file.fileno())  # a full disk may show itself only now
             settle(out)
-            _move(scratch, finished := out / _own_name(_FINISHED))
+            try:
+                _move(scratch, finished := out / _own_name(_FINISHED))
+            except (
+                PermissionError
+            ) as error:  # on Windows, for as long as a scanner reads a file in it
+                kept = shutil.copytree(scratch, _aside(out), ignore=lambda *_: [_LIST])
+                raise _locked(out, error, f"The new files are in {kept}") from None
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
     _move_in(finished, out)
@@ -127,11 +133,14 @@ def _move_in(finished: Path, out: Path) -> None:
 def _back_out(finished: Path, out: Path) -> Path:
     for name in _files_in(finished / _OLD):
         _move(finished / _OLD / name, out / name)
-    kept = next(it for k in count(1) if not (it := out / f"not-in-place-{k}").exists())
-    _move(finished, kept)
+    _move(finished, kept := _aside(out))
     (kept / _LIST).unlink()
     shutil.rmtree(kept / _OLD, ignore_errors=True)
     return kept
+
+
+def _aside(out: Path) -> Path:
+    return next(it for k in count(1) if not (it := out / f"not-in-place-{k}").exists())
 
 
 def _files_in(folder: Path) -> list[str]:
@@ -182,5 +191,7 @@ def _owner_is_dead(folder: Path) -> bool:
 
 
 def _is_abandoned(scratch: Path) -> bool:
+    if f"-{_HOST}-" in scratch.name:
+        return _owner_is_dead(scratch)
     written = max(path.stat().st_mtime for path in (scratch, *scratch.iterdir()))
-    return _owner_is_dead(scratch) or time.time() - written > _ABANDONED
+    return time.time() - written > _ABANDONED

@@ -12,8 +12,8 @@ from typing import Any
 
 from evac.building.schema import Scenario
 from evac.building.writer import dump
-from evac.errors import InputError
-from evac.results.files import BUILDING, TRAJECTORIES
+from evac.errors import NO_ROOM, InputError
+from evac.results.files import BUILDING, REPORT, TRAJECTORIES
 from evac.results.folder import staged, write_result
 from evac.results.result import Result
 from evac.results.trajectories import trajectory_writer
@@ -91,20 +91,23 @@ def run_to_the_end(
         fault = renderer and _add_report(replace(result, folder=folder.absolute()), run, renderer)
     if fault:
         raise fault
+    if interrupted.is_set() and result.summary["complete"]:  # it came while the run was stored
+        raise KeyboardInterrupt
     return replace(result, folder=out.absolute())
 
 
 def _add_report(result: Result, run: Run, renderer: StillRenderer) -> BaseException | None:
-    """Returns what went wrong, unless that is the disk: a long run is not lost for its report."""
+    """Returns what went wrong, unless the disk is full: a long run is not lost for its report."""
     try:
         from evac.views.report.run_page import write_report
 
         walks = travel_distances(run.scenario)
         if why_not := write_report(result, run.scenario, walks, run.rules.all, renderer):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
-    except OSError:
-        raise
     except (Exception, KeyboardInterrupt) as fault:
+        if getattr(fault, "errno", None) in NO_ROOM:
+            raise
+        (result.stored.folder / REPORT).unlink(missing_ok=True)
         return fault
     return None
 

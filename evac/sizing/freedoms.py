@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,7 @@ Part = tuple[str, str, str]
 WIDTH_STEP = 0.05  # metres
 _PEOPLE_STEP = 0.985  # each number of people is this share of the one before
 _SURE_TO_FIT = 0.9  # share of the most people that one seed found room for
+_SHARED = "it shares its room with another group"
 
 
 @dataclass(frozen=True)
@@ -93,13 +94,17 @@ def _width(scenario: Scenario, path: str, low: float, high: float) -> Freedom:
     }
     own = np.array([now[part] for part in parts - twins])
     before = round(float(own.min()), 3)
-    first = min(max(before, low), high)
+    widest = round(float(own.max()), 3)  # of those that the path sets alike. None is ever narrowed
+    first = before if low <= before else max(low, widest)
+    if first > high:
+        raise InputError(f"it is {widest:g} m wide already, and is never narrowed. Raise the range")
     above = WIDTH_STEP * np.arange(int(first / WIDTH_STEP + 1.2), high / WIDTH_STEP - 0.2)
-    widths = list(dict.fromkeys([first, *above.round(3).tolist(), high]))
+    wider = (it for it in (*above.round(3).tolist(), high) if it >= widest)
+    widths = list(dict.fromkeys([first, *wider]))
     if first != before:
         varied(scenario, path, first)
     count = 1 + bisect_left(widths[1:], True, key=_refuses(lambda it: varied(scenario, path, it)))
-    costs = [0.0 if it == before else float(np.abs(it - own).sum().round(3)) for it in widths]
+    costs = [0.0 if it == before else float((it - own).sum().round(3)) for it in widths]
     remark = f"the plan has room for {widths[count - 1]:g} m" * (count < len(widths))
     kept = tuple(widths[:count]), tuple(costs[:count])
     return Freedom(path, *kept, frozenset(parts), before, remark)
@@ -127,6 +132,30 @@ def _people(scenario: Scenario, path: str, low: float, high: float) -> Freedom:
     each = (people(options[-1]) - fewest) / max(options[-1] - options[0], 1e-9)
     costs = (round(each * (options[-1] - it)) for it in options[::-1])
     return Freedom(path, tuple(options[::-1]), tuple(costs), remark=remark)
+
+
+def fitting_together(scenario: Scenario, freedoms: list[Freedom]) -> list[Freedom]:
+    """Groups that share a room cannot each have all of it, so their ranges are cut alike."""
+
+    def cut(share: float) -> list[Freedom]:
+        starts = [sum(v > share * it.values[0] for v in it.values[:-1]) for it in freedoms]
+        return [
+            replace(
+                it, values=it.values[k:], costs=it.costs[k:], remark=_SHARED if k else it.remark
+            )
+            for it, k in zip(freedoms, starts, strict=True)
+        ]
+
+    def place(share: float) -> None:
+        changed = scenario
+        for it in cut(share):
+            changed = varied(changed, it.path, it.values[0])
+        populate(changed, model_of(scenario.building), 0, [])
+
+    if len(freedoms) < 2 or freedoms[0].parts or not _refuses(place)(1):
+        return freedoms
+    shares = np.linspace(0, 1, 41).tolist()
+    return cut(_SURE_TO_FIT * shares[max(bisect_left(shares, True, key=_refuses(place)) - 1, 0)])
 
 
 def _refuses(attempt: Callable[[float], object]) -> Callable[[float], bool]:

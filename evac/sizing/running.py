@@ -21,7 +21,7 @@ from evac.simulation.outcome import result_of
 from evac.simulation.run import Run
 from evac.simulation.trust import cleared
 from evac.sizing.candidates import Candidates
-from evac.sizing.freedoms import Freedom, freedom, read_range
+from evac.sizing.freedoms import Freedom, fitting_together, freedom, read_range
 from evac.sizing.guide import Guide, where_people_queue
 from evac.sizing.search import Search
 from evac.sizing.summary import summarise
@@ -88,7 +88,7 @@ def _given(scenario: Scenario, free: list[str]) -> list[Freedom]:
                 "a search is for the least width or for the most people. Free either widths or "
                 "numbers of people, not both"
             )
-    return freedoms
+    return fitting_together(scenario, freedoms)
 
 
 def _that_queue(scenario: Scenario, goal: Goal, plugins: Path | None) -> list[Freedom]:

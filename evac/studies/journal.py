@@ -5,7 +5,10 @@ import inspect
 import json
 import os
 from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 import evac
@@ -31,9 +34,9 @@ class Journal:
             return
         settle(self._file.parent)
         refuse_locked(self._file.with_name(it) for it in (JOURNAL, RUNS, SUMMARY, REPORT, DESIGN))
-        if self._file.is_file() and b"}" in self._file.read_bytes():
+        if self._file.is_file() and b'"seed"' in self._file.read_bytes():
             self._resume(self._file, inputs)
-        else:
+        else:  # a study that failed before its first run has no claim on the folder
             self._begin(self._file.parent, inputs)
 
     def add(self, run: Run) -> None:
@@ -49,9 +52,10 @@ class Journal:
                 )
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self._append({"format": FORMAT, "input_hash": inputs})
+            (folder / JOURNAL).write_bytes(b"")
         except OSError as error:
-            raise InputError(f"cannot write to {folder}: {os.strerror(error.errno or 0)}") from None
+            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        self._append({"format": FORMAT, "input_hash": inputs})
 
     def _resume(self, file: Path, inputs: str) -> None:
         records = []
@@ -60,8 +64,8 @@ class Journal:
                 records.append(json.loads(line))
         if records[:1] != [{"format": FORMAT, "input_hash": inputs}]:
             raise InputError(
-                f"{file.parent} holds a study of other inputs: a building, a variant, a plugin or "
-                "the version of evac has changed. Choose another folder, or delete this one"
+                f"{file.parent} holds a study of other inputs: a building, a variant, a range, a "
+                "plugin or the version of evac has changed. Choose another folder, or delete this"
             )
         for record in records[1:]:
             with suppress(TypeError):
@@ -84,6 +88,7 @@ def input_hash(variants: list[Variant], plugins: Path | None) -> str:
     """Changes with anything that can change the result of a run."""
     parts: list[object] = [evac.__version__]
     parts += [hashlib.sha256(file.read_bytes()).hexdigest() for file in plugin_files(plugins)]
+    parts += map(_installed, entry_points(group="evac"))
     for name, scenario in variants:
         parts += [name, as_data(scenario)]
         parts += stamp(scenario.fire)
@@ -94,10 +99,30 @@ def input_hash(variants: list[Variant], plugins: Path | None) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
+def _installed(point: EntryPoint) -> list[str]:
+    """A plugin's package, and its module's source, which may be edited in place."""
+    parts = [point.value, point.dist.version if point.dist else ""]
+    with suppress(Exception):  # one that cannot be loaded is reported by the first run
+        parts.append(inspect.getsource(import_module(point.module)))
+    return parts
+
+
 def _identity(given: Any) -> list[str]:
-    """The source of a class from Python, and the values of an instance."""
+    """The source of a class from Python and of its bases, and the values of an instance."""
     kind = given if isinstance(given, type) else type(given)
     parts = [kind.__qualname__, "" if given is kind else repr(vars(given))]
-    with suppress(OSError, TypeError):
-        parts.append(inspect.getsource(kind))
+    for base in (
+        it for it in kind.__mro__[:-1] if it is kind or not it.__module__.startswith("evac.")
+    ):
+        try:
+            parts.append(inspect.getsource(base))
+        except (OSError, TypeError):  # it was typed into a notebook
+            parts += (_code(it) for name, it in vars(base).items() if not name.startswith("__"))
     return parts
+
+
+def _code(member: Any) -> str:
+    code = getattr(member, "__code__", member)
+    if isinstance(code, CodeType):
+        return repr((code.co_code, code.co_names, [*map(_code, code.co_consts)]))
+    return repr(member) if isinstance(member, int | float | str | tuple) else ""

@@ -14,7 +14,8 @@ from evac.errors import InputError
 from evac.studies.widening import check_width, set_width
 from evac.studies.widening_stairs import set_stair_width
 
-_ON_FLOORS = ("doors", "exits", "rooms", "refuges")
+_OPENINGS = ("doors", "exits")
+_ON_FLOORS = (*_OPENINGS, "rooms", "refuges")
 _CHOICES = ("behaviour", "route")
 _SIZES = ("count", "density", "positions")
 
@@ -31,7 +32,8 @@ def varied(scenario: Scenario, path: str, value: Any, must_fit: bool = True) -> 
     widened = []
     for trail, key in list(_holders([data], steps)):
         holder = trail[-1]
-        if key == "width" and len(trail) == 5 and trail[1] is data["floors"]:
+        is_on_floor = len(trail) == 5 and trail[1] is data["floors"]
+        if key == "width" and is_on_floor and any(trail[3] is trail[2].get(it) for it in _OPENINGS):
             floor = trail[2]
             kind = "exit" if trail[3] is floor.get("exits") else "door"
             for part in ("walkable", "walls", "doors"):

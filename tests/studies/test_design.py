@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import evac
+from evac.sizing.freedoms import fitting_together, freedom
 from evac.studies.varying import varied
+from tests.scenes import room
 
 HALL = """\
 floors:
@@ -79,6 +81,13 @@ def test_it_finds_the_most_people(design):
     )
 
 
+def test_groups_that_share_a_room_start_from_what_fits_together():
+    scenario = room([{"name": name, "count": 1} for name in "ab"], size=3)
+    alone = [freedom(scenario, f"people.{name}.count", 1, 500) for name in "ab"]
+    most = [it.values[0] for it in fitting_together(scenario, alone)]
+    assert 0.7 * alone[0].values[0] < sum(most) < 1.2 * alone[0].values[0]
+
+
 def test_what_no_width_can_mend_is_named(design):
     Path("hall.yaml").write_text(HALL.replace("count: 30", "count: 5, premovement: 40"))
     status, summary = design("--limit", 30, "--free", f"{DOOR}=0.8:9")
@@ -96,6 +105,8 @@ def test_what_no_width_can_mend_is_named(design):
         (("--margin", 10), "needs a fire"),
         (("--limit", 30, "--free", "doors.iner.width=1:2"), "inner"),
         (("--limit", 30, "--free", f"{DOOR}=2:1"), "least and greatest"),
+        (("--limit", 30, "--free", f"{DOOR}=0.6:0.7"), "never narrowed"),
+        (("--limit", 30, "--free", "floors.hall.walls.0.width=0.3:1"), "width"),
         (("--limit", 30, "--free", "dt=0.01:0.1"), "--vary"),
     ],
 )

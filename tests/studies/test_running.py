@@ -112,6 +112,27 @@ def test_changed_inputs_and_other_people_s_files_are_refused(study):
     assert study("--runs", 1, out=".")[0] == 2 and Path("summary.json").read_text() == "mine"
 
 
+def test_a_study_that_never_began_has_no_claim_on_its_folder(study):
+    Path("hall.yaml").write_text(BUILDING.replace("20", "2000"))
+    assert study("--runs", 1, "--workers", 1)[0] == 2
+    Path("hall.yaml").write_text(BUILDING)
+    assert study("--runs", 1, "--workers", 1)[0] == 0
+
+
+def test_a_class_that_was_changed_in_a_notebook_does_not_resume(tmp_path):
+    def study(share):
+        names = {"evac": evac, "__name__": "notebook"}
+        exec(
+            f"class A(evac.Behaviour):\n def velocity(_, c): return {share} * c.route_direction",
+            names,
+        )
+        evac.study(room([{"count": 1}]), runs=1, behaviour=names["A"], workers=1, out=tmp_path)
+
+    study(1.0), study(1.0)
+    with pytest.raises(evac.InputError, match="other inputs"):
+        study(0.5)
+
+
 def test_a_killed_study_resumes_to_the_same_results_and_leaves_no_workers(study):
     process = start("evac", "study", "hall.yaml", "--out", "out", "--runs", 40, "--workers", 2)
     wait_for(lambda: saved() >= 3)

@@ -1,0 +1,15 @@
+"""An order in which to go through a vast crowd. One that jumps about mostly waits for memory."""
+
+import numpy as np
+
+from evac.compiled import Floats, Ints
+
+_VAST = 20_000  # people
+_PATCH = 4.0  # metres
+
+
+def neighbours_together(position: Floats) -> Ints:
+    if len(position) < _VAST:
+        return np.arange(len(position))
+    x, y = ((position - position.min(axis=0)) // _PATCH).astype(np.uint16).T
+    return np.argsort(256 * x + y, kind="stable")
