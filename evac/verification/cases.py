@@ -92,7 +92,6 @@ CASES = [
         "group",
         "ISO 14",
         social_cases.party,
-        "speeds are drawn: four of about 1.2 m/s and one of about 0.5",
     ),
     Case(
         "social-influence",

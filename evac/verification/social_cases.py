@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from evac.navigation.gaits import LEVEL
+from evac.running.simulate import run_to_the_end
+from evac.simulation.run import Run
+from evac.simulation.setup import with_settings
 from evac.verification.shorthand import Keys, across, box, one_floor, opening
 from evac.verification.trial import Trial
 
@@ -10,13 +14,15 @@ _RUNS = 100  # of one or two people, which gives a share to within 5 %
 
 def party(trial: Trial) -> None:
     def spread(size: int | None) -> float:
-        # A group draws its speeds, so the slow member is whoever a mix of profiles makes slow.
-        five = {"count": 5, "area": box(5.5, 17, 9.5, 20), "party": size}
-        five["profile"] = {"rimea-age-10": 0.8, "imo-women-impaired-2": 0.2}
+        five = {"count": 5, "area": box(5.5, 17, 9.5, 20), "party": size, "speed": 1.25}
         others = {"count": 10, "area": box(3, 8, 12, 12), "speed": 0.2}
         room = one_floor([box(0, 0, 15, 20)], [opening("out", 7, 0, 8, 0)], five, others)
-        runs = (trial.run(room, seed) for seed in range(trial.seeds))
-        return max(float(np.ptp(result.table["exit_time"][:5])) for result in runs)
+        room, spreads = with_settings(room, behaviour=trial.behaviour), []
+        for seed in range(trial.seeds):
+            run = Run(room, seed, trial.plugins, partial=False)
+            run.people.speeds[0, LEVEL] = 0.5  # a file cannot give one of a group their own speed
+            spreads.append(np.ptp(run_to_the_end(run, None).table["exit_time"][:5]))
+        return float(np.max(spreads))
 
     trial.between("the most between a party's first and last", spread(5), 0, 10, "s")
     apart = spread(None)
