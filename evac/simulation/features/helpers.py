@@ -91,7 +91,7 @@ class Helpers(Feature):
         if is_due:
             self._take_back_the_stranded(run)
             self._dispatch(run)
-        self.is_busy = any(team.stage is Stage.PREPARING for team in self._teams)
+        self.is_busy = any(team.is_about_to_move_on(run.clock.time) for team in self._teams)
 
     def _begin_stage(self, run: "Run", team: Team, before: Stage) -> None:
         state, ways, id = run.state, run.destinations, team.charge

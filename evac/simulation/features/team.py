@@ -66,6 +66,10 @@ class Team:
             self.stage = Stage.PREPARING if is_beside.all() else stage
         self.since = self.since if self.stage is stage else now
 
+    def is_about_to_move_on(self, now: float) -> bool:
+        """Preparing and giving up both end by themselves, so neither is a jam."""
+        return self.stage is Stage.PREPARING or self._had_a_way < now
+
     def _has_arrived(self, run: "Run", row: int) -> bool:
         state = run.state
         if run.is_sheltered[self.charge] or state.map[row] < 0:
