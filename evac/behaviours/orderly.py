@@ -66,7 +66,7 @@ class Orderly(Behaviour):
         due = (free_speed > 0) & (choices.pause[crowd.id] == 0)
         others = crowd.neighbours(due * LOOK_AHEAD)
         walls = crowd.walls(due * max(BESIDE, view + boundary))
-        other = others.other.astype(np.uint32)  # an index with no sign needs no check
+        other = others.other.view(np.uint32)  # an index with no sign needs no check
         near = Nearby(others.start, other, walls.start, walls.ends.reshape(-1, 4))
         spacing = Spacing(float(self.time_gap), float(self.standing_gap), view, boundary)
         acceleration = float(self.acceleration)

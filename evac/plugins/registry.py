@@ -43,7 +43,7 @@ class Registry:
         self._manager.add_hookspecs(interface)
         for name in _BUILT_IN_MODULES:
             self._register(import_module(f"evac.behaviours.{name}"), BUILT_IN)
-        for point in _installed(*sys.path):
+        for point in installed_plugins():
             source = f"package {point.dist.name if point.dist else point.module}"
             with blamed(f"loading the entry point '{point.name}' of {source}", ""):
                 plugin = point.load()
@@ -144,6 +144,10 @@ def plugin_files(folder: Path | None) -> list[Path]:
 
 def _is_a(rule: object, kind: str) -> bool:
     return isinstance(rule, type) and issubclass(rule, KINDS[kind])
+
+
+def installed_plugins() -> list[EntryPoint]:
+    return _installed(*sys.path)
 
 
 @functools.cache

@@ -56,9 +56,7 @@ def replacing(out: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
             settle(out)
             try:
                 _move(scratch, finished := out / _own_name(_FINISHED))
-            except (
-                PermissionError
-            ) as error:  # on Windows, for as long as a scanner reads a file in it
+            except PermissionError as error:  # on Windows, while a scanner reads a file in it
                 kept = shutil.copytree(scratch, _aside(out), ignore=lambda *_: [_LIST])
                 raise _locked(out, error, f"The new files are in {kept}") from None
     finally:

@@ -6,7 +6,7 @@ import json
 import os
 from contextlib import suppress
 from importlib import import_module
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -15,7 +15,7 @@ import evac
 from evac.building.writer import as_data
 from evac.errors import InputError, writing_to
 from evac.fire.field import stamp
-from evac.plugins.registry import plugin_files
+from evac.plugins.registry import installed_plugins, plugin_files
 from evac.results.files import FORMAT, REPORT, SUMMARY
 from evac.results.staging import refuse_locked, settle
 from evac.studies.variants import Variant
@@ -88,7 +88,7 @@ def input_hash(variants: list[Variant], plugins: Path | None) -> str:
     """Changes with anything that can change the result of a run."""
     parts: list[object] = [evac.__version__]
     parts += [hashlib.sha256(file.read_bytes()).hexdigest() for file in plugin_files(plugins)]
-    parts += map(_installed, entry_points(group="evac"))
+    parts += map(_installed, installed_plugins())
     for name, scenario in variants:
         parts += [name, as_data(scenario)]
         parts += stamp(scenario.fire)
@@ -111,9 +111,8 @@ def _identity(given: Any) -> list[str]:
     """The source of a class from Python and of its bases, and the values of an instance."""
     kind = given if isinstance(given, type) else type(given)
     parts = [kind.__qualname__, "" if given is kind else repr(vars(given))]
-    for base in (
-        it for it in kind.__mro__[:-1] if it is kind or not it.__module__.startswith("evac.")
-    ):
+    bases = [it for it in kind.__mro__[1:-1] if not it.__module__.startswith("evac.")]
+    for base in (kind, *bases):
         try:
             parts.append(inspect.getsource(base))
         except (OSError, TypeError):  # it was typed into a notebook
