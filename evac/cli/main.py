@@ -85,6 +85,7 @@ def run(
     with renderer_if(not no_report) as renderer:
         from evac.cli.run_command import run_command
 
+        gc.freeze()  # the libraries hold no garbage, and searching them delays the end
         scenario = evac.load(file, people=people, density=density)
         status = run_command(
             scenario, out, seed, settings, fps, or_local(plugins), partial, json, renderer

@@ -101,8 +101,7 @@ def _add_report(result: Result, run: Run, renderer: StillRenderer) -> BaseExcept
     try:
         from evac.views.report.run_page import write_report
 
-        walks = travel_distances(run.scenario)
-        if why_not := write_report(result, run.scenario, walks, run.rules.all, renderer):
+        if why_not := write_report(result, run.scenario, travel_distances, run.rules.all, renderer):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
     except (Exception, KeyboardInterrupt) as fault:
         if getattr(fault, "errno", None) in NO_ROOM:

@@ -41,6 +41,6 @@ def test_the_renderer_of_a_killed_run_goes_too():
 
 def test_a_painter_that_fails_says_why(tmp_path):
     with renderer_if(True) as renderer:
-        renderer.begin(tmp_path, tmp_path / "a.png")
+        renderer.begin(tmp_path, tmp_path / "a.jpg")
         why_not = renderer.finish()
     assert "could not be drawn" in why_not and str(tmp_path) in why_not

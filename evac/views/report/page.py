@@ -14,6 +14,12 @@ def render(template: str, **content: Any) -> str:
     return _environment().get_template(template).render(content)
 
 
+def compile_templates() -> None:
+    """For a caller who has time to spare before `render`."""
+    for name in _environment().list_templates():
+        _environment().get_template(name)
+
+
 def figure(value: float | None, decimals: int = 0) -> str:
     """A number for print, or a dash for one that could not be measured."""
     return "–" if value is None or value != value else f"{value:,.{decimals}f}"

@@ -1,7 +1,6 @@
 """The report of one run."""
 
-import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
 from evac.views.report.fire_section import describe_fire
 from evac.views.report.floor_svg import PlanFrame
-from evac.views.report.page import render
+from evac.views.report.page import compile_templates, render
 from evac.views.report.picture import collect_picture
 from evac.views.report.plans_section import Walks
 from evac.views.report.playback import pack_tracks
@@ -37,20 +36,26 @@ _DEFINITIONS = {
 
 
 def write_report(
-    result: Result, scenario: Scenario, walks: Walks, rules: Sequence[Rule], renderer: StillRenderer
+    result: Result,
+    scenario: Scenario,
+    walks: Callable[[Scenario], Walks],
+    rules: Sequence[Rule],
+    renderer: StillRenderer,
 ) -> str | None:
     """Write the report into the result's folder. Returns why it has no 3D picture, if so."""
     folder = result.stored.folder
-    still = folder / ".still" / "still.png"
+    still = folder / "still.jpg"
     try:
         renderer.begin(folder, still)
-        content = inputs.describe_building(scenario, result.stored.layout, walks, result.table)
+        layout = result.stored.layout
+        content = inputs.describe_building(scenario, layout, walks(scenario), result.table)
         content |= _answer(result) | _maps(result, content["sheet"])
         content |= {"rules": list(map(inputs.describe_rule, rules)), "part": "", "of_seed": ""}
+        compile_templates()
         picture = collect_picture(renderer, still)
     finally:
         renderer.dismiss()
-        shutil.rmtree(still.parent, ignore_errors=True)
+        still.unlink(missing_ok=True)
     page = render("run.html", picture=picture, defined=_DEFINITIONS, **content)
     (folder / REPORT).write_text(page, encoding="utf-8", errors="replace")
     return picture.why_not

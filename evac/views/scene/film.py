@@ -29,15 +29,21 @@ _SUPERSAMPLED = 4096  # pixels that any driver can draw in one piece
 def write_picture(
     shown: Shown, display: Display, time: float, out: Path, size: Size | None = None
 ) -> None:
+    with replacing_file(out) as scratch:
+        draw_picture(shown, display, time, size).save(scratch, "PNG")
+
+
+def draw_picture(
+    shown: Shown, display: Display, time: float, size: Size | None = None
+) -> Image.Image:
     size = size or picture_size(Viewpoint(shown, display).shape(display))
     factor = 2 if 2 * max(size) <= _SUPERSAMPLED else 1
-    with replacing_file(out) as scratch:
-        stage = Stage(shown, display, time, (factor * size[0], factor * size[1]))
-        if factor > 1:
-            stage.plotter.disable_anti_aliasing()
-        image = Image.fromarray(stage.plotter.screenshot()).reduce(factor)
-        stage.plotter.close()
-        image.save(scratch, "PNG")
+    stage = Stage(shown, display, time, (factor * size[0], factor * size[1]))
+    if factor > 1:
+        stage.plotter.disable_anti_aliasing()
+    image = Image.fromarray(stage.plotter.screenshot()).reduce(factor)
+    stage.plotter.close()
+    return image
 
 
 def video_times(shown: Shown, suffix: str, start: float, speed: float | None) -> np.ndarray:

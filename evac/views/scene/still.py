@@ -35,7 +35,7 @@ class StillRenderer:
             self._fault = str(error)
 
     def begin(self, folder: Path, out: Path) -> None:
-        """Start on a PNG of a result folder, with the evacuation well under way."""
+        """Start on a JPEG of a result folder, with the evacuation well under way."""
         if self._child and self._child.stdin:
             order = json.dumps([str(folder.absolute()), str(out.absolute())])
             with suppress(OSError):  # it has died, and `finish` will say why
@@ -76,13 +76,14 @@ def _render() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # an interrupted run still gets its report
     gc.disable()
     from evac.views.scene.display import Display
-    from evac.views.scene.film import write_picture
+    from evac.views.scene.film import draw_picture
     from evac.views.scene.shown import open_shown
 
     if order := sys.stdin.readline():  # empty if the run was killed
         folder, out = json.loads(order)
         shown = open_shown(folder)
-        write_picture(shown, Display(), shown.moment(None), Path(out))
+        image = draw_picture(shown, Display(), shown.moment(None))
+        image.convert("RGB").save(out, "JPEG", quality=90, subsampling=0)
     os._exit(0)  # spares the run a wait while VTK is unloaded
 
 
