@@ -25,8 +25,12 @@ def read_rooms(value: Any) -> Rooms:
 
 
 def rooms_on(floor: Floor, rooms: Rooms) -> dict[str, str]:
-    """The floor's rooms that are meant, in its own order, each with the name that means it."""
-    meant = {name: given for given in _names(rooms) for name in _matches(floor, given)}
+    """The floor's rooms that are meant, in its own order, each with the name that means it.
+
+    Of several that do, that is the one that says most: `first/bed 1`, `bed 1`, `bed *`, `*`.
+    """
+    names = sorted(_names(rooms), key=_precision)
+    meant = {name: given for given in names for name in _matches(floor, given)}
     return {room.name: meant[room.name] for room in floor.rooms if room.name in meant}
 
 
@@ -44,6 +48,10 @@ def unknown_rooms(floors: list[Floor], rooms: Rooms) -> Iterator[Problem]:
 
 def _names(rooms: Rooms) -> list[str]:
     return [rooms] if isinstance(rooms, str) else list(rooms)
+
+
+def _precision(given: str) -> tuple[bool, int]:
+    return not set(given) & set("*?"), len(given.replace("*", ""))
 
 
 def _matches(floor: Floor, given: str) -> list[str]:

@@ -77,6 +77,8 @@ def test_doors_and_stairs_are_placed_at_any_angle(seed):
         ("{floor: [ground, first], room: bed *, count: 2}", [2, 2, 0, 0, 2, 2, 0, 0]),
         ("{floor: first, room: [Café, bed 2], count: 3}", [0, 0, 0, 0, 0, 3, 3, 0]),
         ("{room: {ground/bed 1: 4, first/101: 1}}", [4, 0, 0, 0, 0, 0, 0, 1]),
+        ("{floor: first, room: {bed 1: 4, bed *: 2, '*': 1}}", [0, 0, 0, 0, 4, 2, 1, 1]),
+        ("{floor: [ground, first], room: {first/bed 1: 4, bed 1: 2}}", [2, 0, 0, 0, 4, 0, 0, 0]),
     ],
 )
 def test_rooms_are_chosen_by_pattern_list_or_count(tmp_path, group, expected):
