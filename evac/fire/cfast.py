@@ -72,8 +72,11 @@ def _read(file: Path) -> dict[str, _Column]:
         text = read_text(file)[0]
     except InputError as error:
         raise _wrong(file, error.problems[0].message.split(". ")[0]) from None
+    # A spreadsheet may have saved it again, with its own separator.
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     try:
-        rows = [row for row in csv.reader(io.StringIO(text)) if any(map(str.strip, row))]
+        rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
+        rows = [row for row in rows if any(map(str.strip, row))]
     except csv.Error as error:
         raise _wrong(file, str(error)) from None
     if len(rows) < 6 or rows[0][0].strip() != "Time" or "HGT_1" not in map(str.strip, rows[0]):
@@ -85,6 +88,8 @@ def _read(file: Path) -> dict[str, _Column]:
             numbers[line] = [_number(row[k]) for k in range(len(keys))]
         except (ValueError, IndexError):
             raise _wrong(file, f"row {line + 5} is cut short, or is not all numbers") from None
+        if not np.isfinite(numbers[line]).all():
+            raise _wrong(file, f"row {line + 5} has NaN or Infinity, so CFAST's run has failed")
     if not (np.diff(numbers[:, 0]) > 0).all() or min(map(len, rows[2:4])) < len(keys):
         raise _wrong(file, "its times do not rise, or its headings are cut short")
     return {
@@ -95,7 +100,7 @@ def _read(file: Path) -> dict[str, _Column]:
 
 def _number(text: str) -> float:
     """Fortran leaves out the E before an exponent of three digits."""
-    text = text.strip()
+    text = text.strip().replace(",", ".")
     is_tiny = text[-4:-3] == "-" and text[-5:-4].isdigit()
     return 0.0 if is_tiny else float(text)
 

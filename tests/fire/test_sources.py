@@ -110,6 +110,28 @@ def test_doses_match_those_of_cfast():
     assert (air.co[0], air.extinction[0]) == pytest.approx((278.01, 0.0087 * 760.78), rel=1e-3)
 
 
+def cfast_field(file):
+    return field_of(hall(5, 5, [], cfast={"file": file, "rooms": {"Comp 1": "0"}}))
+
+
+@pytest.mark.parametrize(("separator", "point"), [(";", ","), (";", "."), ("\t", ",")])
+def test_cfast_saved_again_by_a_spreadsheet_gives_the_same_air(tmp_path, separator, point):
+    file = shared("fire/cfast_example/Users_Guide_Example_compartments.csv")
+    (tmp_path / "a.csv").write_text(file.read_text().replace(",", separator).replace(".", point))
+    airs = [f.sampler()(333, f.sites) for f in map(cfast_field, (file, tmp_path / "a.csv"))]
+    np.testing.assert_array_equal(*airs)
+    assert np.nanmax(airs[1].co) > 100
+
+
+def test_a_layer_whose_height_cfast_lost_is_not_taken_for_clean_air(tmp_path):
+    text = shared("fire/cfast_example/Users_Guide_Example_compartments.csv").read_text()
+    rows = [line.split(",") for line in text.splitlines()]
+    rows[9][rows[0].index("HGT_1")] = "NaN"
+    (tmp_path / "a.csv").write_text("\n".join(map(",".join, rows)))
+    with pytest.raises(evac.InputError, match="row 10 has NaN"):
+        cfast_field(tmp_path / "a.csv")
+
+
 def seen(scenario):
     return evac.simulate(scenario, max_time=2).table["least_visibility"]
 
