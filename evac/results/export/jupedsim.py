@@ -68,7 +68,9 @@ def _connected(file: Path) -> Iterator[sqlite3.Connection]:
             database.execute("PRAGMA synchronous = OFF")
             yield database
     except sqlite3.OperationalError as error:
-        raise OSError(errno.ENOSPC, str(error)) from None
+        # A limit on the size of files shows as a failed write.
+        is_full = error.sqlite_errorname in ("SQLITE_FULL", "SQLITE_IOERR_WRITE")
+        raise OSError(errno.ENOSPC if is_full else errno.EIO, str(error), str(file)) from None
 
 
 def _create(file: Path, run: StoredRun, floor: str, area: BaseGeometry) -> None:
