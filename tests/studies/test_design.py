@@ -72,6 +72,15 @@ def test_with_nothing_free_it_starts_where_people_queue(design):
     assert summary["curve"][0]["mean"] > summary["curve"][-1]["mean"]
 
 
+def test_with_a_fire_it_finds_a_door_that_leaves_a_margin(design):
+    smoke = "{floor: hall, extinction: [[0, 0], [46, 0], [46, 1]]}"
+    Path("hall.yaml").write_text(f"{HALL}fire: {{zones: [{smoke}]}}\n")
+    status, summary = design("--margin", 10)
+    assert status == 0 and summary["added_width"] > 0
+    # Smoke fills the hall at once, so a margin of 10 s is a time of 36 s.
+    assert passes(evac.load("out/design.yaml"), 36) and not passes(evac.load("hall.yaml"), 36)
+
+
 def test_it_finds_the_most_people(design):
     status, summary = design("--limit", 25, "--free", "people.guests.count=5:60")
     found = evac.load("out/design.yaml")

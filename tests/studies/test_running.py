@@ -148,7 +148,7 @@ def test_a_killed_study_resumes_to_the_same_results_and_leaves_no_workers(study)
     wait_for(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path, monkeypatch):
+def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, cli, tmp_path, monkeypatch):
     Path("plugins").mkdir()
     Path("plugins/mine.py").write_bytes((ROOT / "plugins/cautious.py").read_bytes())
     flags = "--runs", 30, "--behaviour", "cautious"
@@ -175,6 +175,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, tmp_path, m
         workers[0].kill()
         assert saved() < 30
         assert client.wait(240) == 0
+
+        question = "design", "hall.yaml", "--limit", 600, "--runs", 20, "--json", "--out"
+        there, here = (
+            cli(*question, "a", "--scheduler", address),
+            cli(*question, "b", "--workers", 1),
+        )
+        assert there[:2] == here[:2] and there[0] == 0
 
         def kill_the_last(done, _):
             if done:
