@@ -58,6 +58,17 @@ def test_whoever_is_incapacitated_stays_where_they_fell_and_is_reported():
     assert result.summary["fire"]["incapacitated"] == 1 and result.summary["fire"]["margin"] < 0
 
 
+def test_the_margin_is_never_positive_when_someone_has_fallen():
+    def run(smoke):
+        zone = {"temperature": 300, "extinction": [[smoke, 0], [smoke, 1]]}
+        scenario = room([walker(6, 4, premovement=100)])
+        return evac.simulate(burning(scenario, zone, limits={"visibility": 10}))
+
+    fell = run(1000).table["incapacitated_time"][0]
+    for later in (0.3, 0.7, 5):
+        assert run(fell + later).summary["fire"]["margin"] < 0
+
+
 def corridor(*zones, start=12, **keys):
     exits = [opening("west", 0, 0.4, 0, 1.6), opening("east", 40, 0.4, 40, 1.6)]
     floor = {"name": "0", "walkable": box(0, 0, 40, 2), "exits": exits}

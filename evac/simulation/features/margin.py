@@ -106,7 +106,8 @@ def _least(
     # Someone on the move can gather more than any one place gives, and heat can fell them first.
     left = np.fmin(np.fmin(run.log.exit_time, seen.fell), run.clock.time)
     own = np.nan_to_num(np.fmin(seen.dosed, seen.fell - run.clock.dt) - left, nan=np.inf)
-    if own[id := own.argmin()] < margins[k] - 1:
+    # A place says more than a person, so one that is too late as well wins by up to a second.
+    if own[id := own.argmin()] < margins[k] - (margins[k] < 0):
         limit = "incapacitation" if np.isnan(seen.dosed[id]) else "dose"
         return {"margin": float(own[id]), "limit": limit, "rset": float(left[id])} | {
             "aset": float(own[id] + left[id])
