@@ -15,6 +15,7 @@ from evac.sizing.search import SEEDS, Found
 from evac.sizing.trials import Trials
 from evac.studies import statistics
 from evac.studies.summary import figures_of
+from evac.studies.work import Run
 
 Start = Callable[[Scenario, int], Result]
 """Gives the result of a seed before its first step, which has its hand calculation."""
@@ -124,7 +125,9 @@ def _obstacles(trials: Trials, found: Found, start: Start) -> Iterator[str]:
     if limit is None or run.time <= limit:
         return
     table, rows = result.table, result.summary["hand"]["elements"]
-    if run.free_time and run.free_time > min(limit, 0.9 * run.time):
+    if waiting := _waits_last(trials.candidates.built(found.design), run):
+        yield waiting
+    elif run.free_time and run.free_time > min(limit, 0.9 * run.time):
         last = np.nanargmax(table["free_time"])
         waited = max(table["premovement"][last] + table.get("alarm", 0 * table["x"])[last], 0)
         cause = "Pre-movement" if waited > run.free_time / 2 else "Walking distance"
@@ -142,6 +145,22 @@ def _obstacles(trials: Trials, found: Found, start: Start) -> Iterator[str]:
             yield "That is at the end of its range." if is_free else f"Free {title(rows[0])} too."
         if left_out := result.summary["hand"]["leaves_out"]:
             yield f"The hand calculation leaves out {', '.join(left_out)}."
+
+
+def _waits_last(scenario: Scenario, run: Run) -> str:
+    """Waits for helpers or lifts are in neither the free time nor the hand calculation."""
+    if run.time is None or (run.free_time or 0) > 0.9 * run.time:
+        return ""
+    last = max(scenario.people, key=lambda it: run.measures.get(f"group:{it.name}") or 0)
+    said = f"The last people out are of group '{last.name}', who"
+    if last.helped_by or any(
+        it.helped_by and it.helped_by.group == last.name for it in scenario.people
+    ):
+        does = "wait for helpers" if last.helped_by else "help others"
+        return f"{said} {does}. Try more helpers, or a shorter preparation."
+    if last.uses and not {stair.name for stair in scenario.building.stairs} & set(last.uses):
+        return f"{said} depend on lifts. Try more lifts, or larger or faster ones."
+    return ""
 
 
 def _cautions(trials: Trials, found: Found) -> Iterator[str]:

@@ -107,6 +107,16 @@ def test_what_no_width_can_mend_is_named(design):
     )
 
 
+def test_a_wait_for_helpers_is_not_blamed_on_walking(design):
+    people = """people:
+  - {name: staff, count: 1}
+  - {name: patient, count: 1, helped_by: {group: staff, preparation: 40}}
+"""
+    Path("hall.yaml").write_text(HALL.partition("people")[0] + people)
+    status, summary = design("--limit", 30, "--free", f"{DOOR}=0.8:1")
+    assert status == 1 and "more helpers" in summary["limited_by"]
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
