@@ -5,7 +5,10 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from evac.building import values
 from evac.building.text import MAX_BYTES, read_text
@@ -13,7 +16,8 @@ from evac.errors import InputError, Problem
 
 _MOST_ROWS = 100_000
 _HEADINGS = {
-    "count": r"(\w+\W+)*(count|people|persons|occupants|occupancy|headcount|occupant load)\b"
+    "count": r"(count|(\w+\W+)*(people|persons|occupants|occupancy|head ?count"
+    r"|(occupant|person) (load|count)))\b"
     r"(?!.*(type|class|factor|/|per\b))",
     "room": r"(room|space|name)( name)?$|room\b(?!.*(type|area))",
     "floor": r"(floor|level|storey|story)( name)?$",
@@ -21,11 +25,26 @@ _HEADINGS = {
 _TOTAL = re.compile(r"(sub|grand )?-?(total|sum)s?\b", re.IGNORECASE)
 
 
+class _Line(NamedTuple):
+    place: str  # for messages
+    floor: str
+    room: str
+    people: str
+    is_total: bool
+
+
 def read_schedule(file: Path) -> dict[str, int]:
     """The count for each `floor/room`, or for each room if there is no column of floors."""
     try:
-        rows = _sheet(file) if file.suffix.lower() in (".xlsx", ".xlsm") else _text(file)
-        return _counts(rows)
+        sheets = _sheets(file) if file.suffix.lower() in (".xlsx", ".xlsm") else {"": _text(file)}
+        sheets = {title: rows for title, rows in sheets.items() if _has_headings(rows)}
+        if not sheets or sum(map(len, sheets.values())) > _MOST_ROWS:
+            raise InputError(
+                "expected the headings 'room' and 'people', perhaps with 'floor', over at most "
+                f"{_MOST_ROWS:,} rows"
+            )
+        prefix = {title: f"sheet '{title}', " * (len(sheets) > 1) for title in sheets}
+        return _counts([it for title, rows in sheets.items() for it in _lines(rows, prefix[title])])
     except InputError as error:
         raise InputError(Problem(f"{file}: {p.message}") for p in error.problems) from None
 
@@ -43,11 +62,11 @@ def _text(file: Path) -> list[list[str]]:
         ]
     except csv.Error as error:
         raise InputError(f"this is not a table ({error}). Save it as CSV or XLSX") from None
-    return next((rows for rows in readings if any(map(_columns, rows[:20]))), readings[0])
+    return next(filter(_has_headings, readings), [])
 
 
-def _sheet(file: Path) -> list[list[str]]:
-    """The first that has the headings. Formulas give the value that was last calculated."""
+def _sheets(file: Path) -> dict[str, list[list[str]]]:
+    """Those that are not hidden. Formulas give the value that was last calculated."""
     import openpyxl
 
     try:
@@ -56,55 +75,97 @@ def _sheet(file: Path) -> list[list[str]]:
                 raise InputError(f"it is over the limit of {5 * MAX_BYTES // 10**6} MB unzipped")
         with warnings.catch_warnings(action="ignore"), file.open("rb") as stream:
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            for sheet in book.worksheets:
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            for sheet in sheets:
                 sheet.reset_dimensions()
-                rows = [["" if cell is None else str(cell) for cell in row] for row in sheet.values]
-                if any(map(_columns, rows[:20])):
-                    return rows
+            return {it.title: [list(map(_as_shown, row)) for row in it.rows] for it in sheets}
     except InputError:
         raise
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}. Check the path") from None
     except Exception as error:  # a damaged workbook can fail in any of its parsers
         raise InputError(f"this is not a readable workbook ({error}). Save it again") from None
-    return []
 
 
-def _columns(row: list[str]) -> dict[str, int]:
-    """Where each is, if this is the row of headings."""
-    found: dict[str, int] = {}
+def _as_shown(cell: Any) -> str:
+    """Room 1.10 may be stored as the number 1.1, and room 007 as 7."""
+    if type(cell.value) in (int, float) and re.fullmatch(r"0+(\.0+)?", cell.number_format):
+        decimals = len(cell.number_format.partition(".")[2])
+        shown = f"{cell.value:0{len(cell.number_format)}.{decimals}f}"
+        if float(shown) == cell.value:
+            return shown
+    return "" if cell.value is None else str(cell.value)
+
+
+def _has_headings(rows: list[list[str]]) -> bool:
+    return any(map(_columns, rows[:20]))
+
+
+def _columns(row: list[str]) -> dict[str, list[int]]:
+    """Where each may be, if this is a row of headings."""
+    found: dict[str, list[int]] = {}
     for index, cell in enumerate(row):
         words = " ".join(cell.casefold().replace("_", " ").split())[:80]
         if kind := next((k for k, it in _HEADINGS.items() if re.match(it, words)), None):
-            found.setdefault(kind, index)
+            found.setdefault(kind, []).append(index)
     return found if found.keys() >= {"room", "count"} else {}
 
 
-def _counts(rows: list[list[str]]) -> dict[str, int]:
-    first = next((k for k, row in enumerate(rows[:20]) if _columns(row)), None)
-    if first is None or len(rows) > _MOST_ROWS:
-        raise InputError(
-            "expected the headings 'room' and 'people', perhaps with 'floor', over at most "
-            f"{_MOST_ROWS:,} rows"
-        )
-    columns, counts, floor = _columns(rows[first]), {}, ""
-    for number, row in enumerate(rows[first + 1 :], start=first + 2):
-        cells = {key: row[k].strip() if k < len(row) else "" for key, k in columns.items()}
-        if _TOTAL.match(cells["room"] or " ".join(row).strip()) or _columns(row):
-            continue
-        floor = cells.get("floor") or floor  # a merged cell is empty below its first row
-        if not cells["room"] and not cells["count"]:
+def _lines(rows: list[list[str]], sheet: str) -> Iterator[_Line]:
+    """The rooms and totals, each read by the last headings above it."""
+    columns: dict[str, list[int]] = {}
+    floor = ""
+    for number, row in enumerate(rows, start=1):
+        place = f"{sheet}row {number}"
+        texts = [" ".join(cell.split()) for cell in row]
+        cells = {key: texts[k] if k < len(row) else "" for key, (k, *_) in columns.items()}
+        # "Room 1" beside a note on "young people" is no heading.
+        if not cells.get("count", "")[:1].isdigit() and (headings := _columns(row)):
+            columns = headings
+            if len(rivals := [f"'{texts[k]}'" for k in columns["count"]]) > 1:
+                raise InputError(
+                    f"{place}: the head count may be {' or '.join(rivals)}. Keep one such column, "
+                    "and rename or delete the rest"
+                )
+        elif cells:
+            is_total = bool(_TOTAL.match(cells["room"] or " ".join(row).strip()))
+            if not is_total:  # a merged cell is empty below its first row
+                floor = cells.get("floor") or floor
+            if cells["room"] or cells["count"]:
+                yield _Line(place, floor, cells["room"], cells["count"], is_total)
+
+
+def _counts(lines: list[_Line]) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    totals = []
+    for line in lines:
+        if line.is_total:
+            totals.append((line, len(counts)))
             continue
         try:
-            name = "/".join(values.name(it) for it in (floor, cells["room"]) if it)
-            if not cells["room"] or name in counts:
+            name = "/".join(values.name(it) for it in (line.floor, line.room) if it)
+            if not line.room or name in counts:
                 raise InputError("the room has no name, or is listed twice. Give each one row")
-            counts[name] = _count(cells["count"])
+            counts[name] = _count(line.people)
         except InputError as error:
-            raise InputError(f"row {number}: {error}") from None
+            raise InputError(f"{line.place}: {error}") from None
     if not counts:
         raise InputError("there is no room under the headings. Add a row for each")
+    _check_totals(totals, list(counts.values()))
     return counts
+
+
+def _check_totals(totals: list[tuple[_Line, int]], counts: list[int]) -> None:
+    """Each, given with the number of rooms above it, must add up the rows on one side of it."""
+    running = [0, *accumulate(counts)]
+    known = set(running)
+    for line, above in totals:
+        total = int(re.sub(r"[.,]0{1,2}$|\D", "", line.people)[:12] or 0)
+        if not {running[above] - total, running[above] + total} & known:
+            raise InputError(
+                f"{line.place}: this looks like a total, but the rooms beside it do not add up "
+                f"to {line.people}. Correct or delete it. If it is a room, give it another name"
+            )
 
 
 def _count(text: str) -> int:

@@ -5,6 +5,7 @@ import shapely
 from shapely import affinity
 
 import evac
+from evac.building.schedule import read_schedule
 from evac.building.writer import dump
 
 HOTEL = """
@@ -93,6 +94,8 @@ def test_rooms_are_chosen_by_pattern_list_or_count(tmp_path, group, expected):
         "ground;Bed 1;20,0;2,0\r\n;café ;40;12\r\n;;;\r\nfirst;101;9;1\r\nTotal;;;15\r\n".encode(
             "cp1252"
         ),
+        "Floor,Room,Door count,Occupants\nTotal,,,15\nground,bed 1,1,2\n,Café,3,12\n"
+        ",Subtotal,4,14\n\nPeople,Room,Level\n1,101,first\n1,Subtotal,\n15.0,Grand total,".encode(),
         "sep=;\nSchedule of rooms\n\nRoom;Floor;No. of people\n"
         '"bed 1";ground;2\nCafé;ground;12\n101;first;1'.encode("utf-8-sig"),
         "FLOOR\tROOM\tHEAD COUNT\nground\tbed 1\t2\nground\tCafé\t12.0\nfirst\t101\t1\n".encode(
@@ -121,6 +124,24 @@ def test_a_schedule_is_read_from_a_workbook(tmp_path):
     assert counts(tmp_path, "{schedule: rooms.xlsx}") == [2, 0, 12, 0, 0, 0, 0, 1]
 
 
+def test_a_room_with_a_note_is_not_taken_for_headings(tmp_path):
+    file = tmp_path / "rooms.csv"
+    file.write_text("Room,Count,Note\nRoom\xa01,3,young people\nRoom 2,4,", "utf-8")
+    assert read_schedule(file) == {"Room 1": 3, "Room 2": 4}
+
+
+def test_every_sheet_that_can_be_seen_is_read_as_it_is_shown(tmp_path):
+    book = openpyxl.Workbook()
+    for title, rows in {"old": [["hall", 9]], "a": [[1.1, 2], [7, 3]], "b": [["bar", 4]]}.items():
+        sheet = book.create_sheet(title)
+        for row in (["Room", "People"], *rows):
+            sheet.append(row)
+    book["old"].sheet_state = "hidden"
+    book["a"]["A2"].number_format, book["a"]["A3"].number_format = "0.00", "000"
+    book.save(tmp_path / "rooms.xlsx")
+    assert read_schedule(tmp_path / "rooms.xlsx") == {"1.10": 2, "007": 3, "bar": 4}
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -130,9 +151,14 @@ def test_a_schedule_is_read_from_a_workbook(tmp_path):
         ("floor,room,people\nground,bed 1,", "row 2: there is no count"),
         ("floor,room,people\nground,bed 1,1\nground,bed 1,1", "row 3: .* listed twice"),
         ("a,b\n1,2", "expected the headings"),
+        ("room,door count\nCafé,2", "expected the headings"),
+        ("room,people by day,people by night\nCafé,2,9", "'people by day' or 'people by night'"),
+        ("room,people,,room,people\nCafé,2,,101,9", "row 1: the head count may be"),
+        ("floor,room,people\nground,Café,2\nTotal,,9", "row 3: .* do not add up to 9"),
+        ("floor,room,people\nground,Café,2\nground,Total care,5", "If it is a room"),
     ],
 )
 def test_a_faulty_schedule_is_refused(tmp_path, text, words):
-    (tmp_path / "rooms.csv").write_text(text)
+    (tmp_path / "rooms.csv").write_text(text, "utf-8")
     with pytest.raises(evac.InputError, match=words):
         counts(tmp_path, "{schedule: rooms.csv}")
