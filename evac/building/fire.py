@@ -30,6 +30,8 @@ def _history(low: float, high: float, unit: str) -> PlainValidator:
                 time, level = values.numbers(pair, "a pair [time, value]", 2)
                 if pairs and time < pairs[-1][0]:
                     raise InputError(f"{time:g} s comes after {pairs[-1][0]:g} s. Sort the times")
+                if len(pairs) > 1 and time == pairs[-2][0]:
+                    raise InputError(f"{time:g} s has three values. Give two for a jump, or one")
                 pairs.append((TIME.check(time), interval.check(level)))
         if not pairs:
             raise InputError("the list is empty. Give a number, or pairs [time, value]")

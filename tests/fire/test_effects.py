@@ -69,6 +69,11 @@ def test_the_margin_is_never_positive_when_someone_has_fallen():
         assert run(fell + later).summary["fire"]["margin"] < 0
 
 
+def test_three_values_at_one_time_are_refused():
+    with pytest.raises(evac.InputError, match="40 s has three values"):
+        burning(room([]), {"extinction": [[0, 0], [40, 0], [40, 2], [40, 0]]})
+
+
 def corridor(*zones, start=12, **keys):
     exits = [opening("west", 0, 0.4, 0, 1.6), opening("east", 40, 0.4, 40, 1.6)]
     floor = {"name": "0", "walkable": box(0, 0, 40, 2), "exits": exits}
