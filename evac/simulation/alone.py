@@ -62,16 +62,16 @@ def walk_alone(people: Population, maps: Ints, router: Router, periods: list[Per
 
 
 def _seconds(people: Population, state: State, router: Router, rows: Ints, belt: Floats) -> Floats:
-    """To the exit, as the sum of length over speed. An escalator adds its speed to theirs."""
+    """To the exit, as the sum of length over speed. An escalator only ever helps."""
     id, model, seconds = state.id[rows], router.model, np.zeros(len(rows))
     upwards = np.hypot(*belt.T) * np.sign(np.vecdot(belt, model.uphill))
     for speed in np.unique(upwards):
         plain, by_pitch = router.lengths(state.walkers, rows, upwards == speed)
         lengths = np.where(people.feels_pitch[id], by_pitch, plain)
         carried = np.zeros(GAITS)
-        carried[ON_A_SLOPE] = speed, -speed
+        carried[ON_A_SLOPE] = max(speed, 0), max(-speed, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
-            speeds = np.maximum(people.speeds[id] + carried * lengths / plain, 0)
+            speeds = people.speeds[id] + carried * lengths / plain
             seconds += np.where(lengths != 0, lengths / speeds, 0).sum(axis=1)
     return seconds
 
@@ -95,7 +95,8 @@ def _stride(
 ) -> None:
     """Take these people a little way along their routes, each by their own clock."""
     set_free_speeds(np.inf, people, router.model, state)
-    speed = np.maximum(state.free_speed + np.vecdot(belt[state.surface], state.direction), 1e-9)
+    carried = np.vecdot(belt[state.surface], state.direction).clip(0)
+    speed = np.maximum(state.free_speed + carried, 1e-9)
     seconds = np.minimum(_STRIDE / speed, end - clock[state.id]) * who
     metres = seconds * speed
     position = state.position + metres[:, None] * state.direction

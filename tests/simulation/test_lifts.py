@@ -146,6 +146,21 @@ def test_an_escalator_is_one_way_until_it_stops():
     assert stopped.evacuation_time == pytest.approx(10 + stair.evacuation_time, abs=0.3)
 
 
+@pytest.mark.parametrize("speed", [0.35, 0.8])
+def test_an_escalator_does_not_start_against_someone_who_is_on_it(speed):
+    person = walker(4.6, 8, floor="1", speed=speed)
+    started, stopped = (
+        evac.simulate(
+            escalator(
+                "up", [person], [{"time": 0, "stop": "stair 0"}, {"time": 6, then: "stair 0"}]
+            )
+        )
+        for then in ("open", "stop")
+    )
+    assert started.evacuation_time == pytest.approx(stopped.evacuation_time, abs=0.1)
+    assert started.free_time == pytest.approx(stopped.free_time, abs=0.1)
+
+
 def test_the_time_without_congestion_allows_for_an_escalator():
     result = evac.simulate(escalator("down", [walker(4.6, 8, floor="1")]))
     assert result.free_time == pytest.approx(result.evacuation_time, abs=0.3)

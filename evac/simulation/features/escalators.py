@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 
 class Escalators(Feature):
     def carry(self, run: "Run", spontaneous: Floats) -> None:
-        belt = run.gates.period.belt[run.state.surface]
+        state = run.state
+        belt = run.gates.period.belt[state.surface]
+        # It stands while anyone on it heads the other way, who might never get off otherwise.
+        is_against = np.vecdot(belt, state.direction) < 0
+        belt[np.isin(state.surface, state.surface[is_against])] = 0
         spontaneous += belt
-        self.is_busy = bool(np.any(belt * run.state.velocity > 0))
+        self.is_busy = bool(np.any(belt * state.velocity > 0))
