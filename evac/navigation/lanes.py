@@ -34,6 +34,7 @@ _JOINING = 5.0  # the weight of someone who joins from the side, against a neigh
 _ALONE = 0.01  # the weight of having nobody on one side, against that of the neighbours there
 _ONCOMING = -0.75  # the cosine between routes, and headings, below which people meet head on
 _SHYING = 2.0  # radians of turning from a wall, for each metre too near it
+_TOUCHING = 0.002  # metres between a body and a wall
 _KEEP_RIGHT = 0.6  # radians of leaning right while anyone is oncoming, which makes lanes
 
 _Sums = tuple[float, float, float, float]
@@ -47,7 +48,7 @@ def swing(people: People, i: int, others: Ints, seen: Seen, walls: Seen, margin:
     angle = _nearest_within(0.0, least, most, 0.5)
     if _meets_oncoming(people, i, others, seen):
         angle -= _KEEP_RIGHT
-    least, most, share = _between_walls(row(people.route, i), walls, people.radius[i] + margin)
+    least, most, share = _between_walls(row(people.route, i), walls, people.radius[i], margin)
     return min(max(_nearest_within(angle, least, most, share), -WIDEST_TURN), WIDEST_TURN)
 
 
@@ -116,23 +117,27 @@ def _meets_oncoming(people: People, i: int, others: Ints, seen: Seen) -> bool:
 
 @inner
 def _between_walls(
-    route: tuple[float, float], walls: Seen, clearance: float
+    route: tuple[float, float], walls: Seen, radius: float, margin: float
 ) -> tuple[float, float, float]:
     """The bounds set by the nearest wall on each side, and the share that is due to the left."""
-    right, least = _wall_bound(route, walls, clearance, -1.0)
-    left, most = _wall_bound(route, walls, clearance, 1.0)
+    right, least = _wall_bound(route, walls, radius, margin, -1.0)
+    left, most = _wall_bound(route, walls, radius, margin, 1.0)
     return -least, most, right / (left + right)
 
 
 @inner
 def _wall_bound(
-    route: tuple[float, float], walls: Seen, clearance: float, side: float
+    route: tuple[float, float], walls: Seen, radius: float, margin: float, side: float
 ) -> tuple[float, float]:
-    """The distance to the nearest wall on one side, and the angle of the tangent that clears it."""
-    nearest, ahead, aside = 1e9, 0.0, 0.0
+    """The distance to the nearest wall on one side, and the angle of the tangent that clears it.
+
+    Of several that the body touches, as in a corner, the one that is furthest ahead counts.
+    """
+    nearest, ahead, aside, clearance = 1e9, 0.0, 0.0, radius + margin
     for k in range(len(walls.x)):
         x, y = in_frame(walls.x[k], walls.y[k], route)
-        if (y > 0) == (side > 0) and walls.distance[k] < nearest:
+        touches_both = max(walls.distance[k], nearest) < radius + _TOUCHING
+        if (y > 0) == (side > 0) and (x > ahead if touches_both else walls.distance[k] < nearest):
             nearest, ahead, aside = walls.distance[k], x, abs(y)
     if nearest > BESIDE:
         return nearest, WIDEST_TURN
