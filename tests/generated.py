@@ -174,6 +174,26 @@ def narrow_spiral(seed):
     return evac.Scenario(name=f"seed {seed}", floors=floors, stairs=stairs, people=[people])
 
 
+def dead_end(seed):
+    """Wheelchairs make for an exit at the end of a narrow passage, which others must leave."""
+    rng = np.random.default_rng(seed)
+    width, length, angle = rng.uniform(0.95, 1.25), rng.uniform(1.5, 4), rng.uniform(0, 360)
+
+    def turned(shape):
+        return affinity.rotate(shape, angle, (0, 0))
+
+    passage = turned(shapely.box(-length, 0, 0, width))
+    floor = {"name": "0", "walkable": [passage, turned(shapely.box(0, -3, 8, 4))]}
+    floor["exits"] = [
+        {"name": "near", "line": turned(LineString([(-length, 0.05), (-length, 0.9)]))},
+        {"name": "far", "line": turned(LineString([(8, 0), (8, 1.2)]))},
+    ]
+    walkers = {"count": rng.integers(1, 4), "area": passage, "premovement": rng.uniform(3, 6)}
+    wheelchairs = {"count": rng.integers(1, 3), "area": turned(shapely.box(0, -1, 2.5, 2))}
+    people = [walkers | {"exits": "far"}, wheelchairs | {"exits": "near", "profile": "wheelchair"}]
+    return evac.Scenario(floors=[floor], people=people)
+
+
 def _spiral(turns, rim, centre, line):
     edges = [line(*(centre + np.outer([0.15, rim], [np.cos(a), np.sin(a)]))) for a in turns]
     return {"flights": [{"bottom": low, "top": high} for low, high in pairwise(edges)]}

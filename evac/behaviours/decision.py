@@ -13,7 +13,6 @@ from evac.behaviours.giving_way import (
     is_outranked,
     make_room,
     promoted,
-    sidle,
     step_round,
     take_turns,
     unwedge,
@@ -21,7 +20,7 @@ from evac.behaviours.giving_way import (
 )
 from evac.behaviours.pace import Spacing, effective_width, pace
 from evac.compiled import Floats, Ints, inner, kernel, loop
-from evac.navigation.lanes import swing
+from evac.navigation.lanes import meets_oncoming, swing
 from evac.navigation.surroundings import (
     Nearby,
     People,
@@ -40,7 +39,12 @@ _NOWHERE = 0.2  # share of the speed that they try for, below which people get n
 _INERTIA = 1.4  # the weight of each m/s of the last velocity against a new direction
 _STEADINESS = 0.9  # the weight of the last heading against that of the new one
 _WORTH_A_STEP = 0.14  # m/s below which those who have long been waiting do not shuffle forward
-_CORNERED = 8.0  # seconds after which someone who cannot step back tries to either side
+_CORNERED = (
+    2.0  # seconds after which someone who cannot make room for the oncoming goes first instead
+)
+_RELIEF = 0.03  # seconds of that which they forget in a second
+_INSISTING = 20.0  # seconds for which they then do
+_FOREMOST = 1000.0  # metres nearer the exit that they rank meanwhile
 _PAUSE = 2  # decisions that people leave out while they stand, which saves most of a queue's cost
 
 
@@ -58,6 +62,7 @@ class Choices(NamedTuple):
     stuck: Floats  # seconds for which they have tried to walk and got nowhere
     backing: Floats  # seconds for which they will still back out of a wedge
     cornered: Floats  # seconds for which they have tried to make room and could not
+    insisting: Floats  # seconds for which they will still go first, having been cornered
     pause: Floats  # decisions that they will leave out
 
 
@@ -98,6 +103,7 @@ def recall(
         standing.step[i, 0], standing.step[i, 1] = step
         standing.width[i], standing.waited[i] = choices.width[me], choices.waited[me]
         rank = -np.inf if distance[i] == 0 else distance[i] - choices.promotion[me]
+        rank = min(rank, distance[i] - _FOREMOST) if choices.insisting[me] > 0 else rank
         standing.rank[i] = rank if people.walking[i] else np.inf
     return people, standing
 
@@ -152,8 +158,9 @@ def decide(
         (x, y), urge, taken_on = make_room(people, standing, i, others, seen, close)
         if people.walking[i] and _backs_out(choices, me, last):
             speed, urge, x, y = 0.0, 1.0, -STEP_ASIDE * heading[0], -STEP_ASIDE * heading[1]
-        elif _is_cornered(choices, me, urge, last):
-            x, y = sidle(x, y, me, choices.cornered[me])
+        else:
+            is_opposed = urge > 0 and meets_oncoming(people, i, others, seen)
+            _note_cornering(choices, me, is_opposed, last)
         if urge > 0:
             _step(choices, me, (1 - urge) * speed * way[0] + x, (1 - urge) * speed * way[1] + y)
         else:
@@ -184,11 +191,14 @@ def _backs_out(choices: Choices, me: int, last: tuple[float, float]) -> bool:
 
 
 @inner
-def _is_cornered(choices: Choices, me: int, urge: float, last: tuple[float, float]) -> bool:
-    """Whether they have long been trying to make room, with a wall or a body behind them."""
-    is_pinned = urge > 0 and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
-    choices.cornered[me] = max(choices.cornered[me] + DECISION * (1 if is_pinned else -0.25), 0.0)
-    return bool(choices.cornered[me] > _CORNERED and urge > 0)
+def _note_cornering(choices: Choices, me: int, is_opposed: bool, last: tuple[float, float]) -> None:
+    """Whoever has long tried to make room, with a wall or a body behind them, must be let out."""
+    is_pinned = is_opposed and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
+    change = DECISION * (1 if is_pinned else -_RELIEF)
+    choices.cornered[me] = max(choices.cornered[me] + change, 0.0)
+    choices.insisting[me] = max(choices.insisting[me] - DECISION, 0.0)
+    if choices.cornered[me] > _CORNERED:
+        choices.cornered[me], choices.insisting[me] = 0.0, _INSISTING
 
 
 @inner

@@ -5,7 +5,8 @@ waited or being nearer the exit counts as being in front. That shares a merge, b
 ring in which each waits for the next. *Rank* is one order for everyone, by distance to the exit,
 and it settles deadlock: nobody stands still for a lower rank, and whoever is in the way of a higher
 one steps aside and takes that rank on, so that those behind them make room in turn. Whoever leads
-a higher rank takes the rank just before it.
+a higher rank takes the rank just before it. Whoever is cornered by someone oncoming, as at the end
+of a passage too narrow to pass in, outranks everyone for a while.
 """
 
 import math
@@ -176,17 +177,6 @@ def make_room(
     urge = math.sqrt(x * x + y * y)
     scale = STEP_ASIDE / max(urge, 1.0)
     return (scale * x, scale * y), min(urge, 1.0), taken_on
-
-
-@inner
-def sidle(x: float, y: float, id: int, seconds: float) -> tuple[float, float]:
-    """A velocity at right angles to this one, to the left and to the right in turn."""
-    side = (
-        STEP_ASIDE
-        / max(math.sqrt(x * x + y * y), 1e-9)
-        * (1 if (id + int(seconds / 3)) % 2 else -1)
-    )
-    return -side * y, side * x
 
 
 @inner

@@ -5,7 +5,7 @@ import pytest
 
 import evac
 from tests.audit import Audit
-from tests.generated import building, narrow_spiral
+from tests.generated import building, dead_end, narrow_spiral
 from tests.scenes import EXAMPLES, box, dog_leg, opening, room, storeys, walker
 
 both = pytest.mark.parametrize("behaviour", ["orderly", "hurried"])
@@ -82,6 +82,11 @@ def test_walking_is_free_of_jitter(behaviour):
 @pytest.mark.parametrize("seed", range(0, 500, 50))
 def test_generated_buildings_empty(seed, behaviour):
     assert evac.simulate(building(seed), seed, behaviour=behaviour).evacuation_time
+
+
+def test_those_who_are_cornered_by_a_wheelchair_are_nearly_always_let_out():
+    times = [evac.simulate(dead_end(seed), seed).evacuation_time for seed in range(100, 120)]
+    assert times.count(None) <= 2
 
 
 def test_nobody_is_led_into_the_tip_of_a_hairpin():
