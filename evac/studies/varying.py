@@ -11,6 +11,7 @@ from evac.building.schema import Scenario, Settings
 from evac.building.structure import COPIED
 from evac.building.writer import as_data
 from evac.errors import InputError
+from evac.simulation.setup import located, model_of
 from evac.studies.widening import check_width, set_width
 from evac.studies.widening_stairs import set_stair_width
 
@@ -28,6 +29,8 @@ def varied(scenario: Scenario, path: str, value: Any, must_fit: bool = True) -> 
         steps = ["settings", *steps]
     elif values.plain_key(steps[0]) in _ON_FLOORS:
         steps = ["floors", "*", *steps]
+    elif [*map(values.plain_key, steps[:2])] == ["fire", "limits"] and scenario.fire:
+        data["fire"]["limits"] = _limits_in_force(scenario)
 
     widened = []
     for trail, key in list(_holders([data], steps)):
@@ -63,6 +66,17 @@ def varied(scenario: Scenario, path: str, value: Any, must_fit: bool = True) -> 
     return changed.with_source(scenario.source.without_lines())
 
 
+def _limits_in_force(scenario: Scenario) -> dict[str, float]:
+    """Only the limits that are written are checked, so writing one alone would drop the rest."""
+    from evac.fire.field import FireField
+    from evac.fire.tenability import limits_of
+
+    assert scenario.fire
+    with located(scenario):
+        layout = model_of(scenario.building).layout
+        return limits_of(FireField(scenario.fire, scenario.building, layout))
+
+
 def _steps(path: str) -> list[str]:
     return re.sub(r"\[([^\]]*)\]", r".\1", path.strip()).split(".")
 
@@ -79,7 +93,7 @@ def _holders(trail: list[Any], steps: list[str]) -> Iterator[tuple[list[Any], An
     if len(steps) == 1:
         yield trail, key
         return
-    if key in ("settings", "limits"):
+    if key == "settings":
         node.setdefault(key, {})
     if key in _CHOICES and not isinstance(node.get(key), dict):
         chosen = node.get(key) or trail[0].get("settings", {}).get(key)

@@ -7,6 +7,7 @@ import pytest
 
 import evac
 from evac.building.writer import dump
+from evac.studies.varying import varied
 from tests.audit import Audit
 from tests.fire.fds_case import SMOKE, Case
 from tests.scenes import box, dog_leg, opening, room, storeys, walker
@@ -151,6 +152,12 @@ def test_a_result_shows_its_fire_without_the_fire_s_files(cli):
         evac.scene(result, time=time).actors["smoke"].mapper.dataset.n_cells for time in (0, 10)
     ]
     assert cells[0] == 0 < cells[1]
+
+
+def test_varying_one_limit_keeps_the_others():
+    scenario = varied(burning(room([{"count": 2}]), {"extinction": 1}), "fire.limits.dose", 1)
+    fire = evac.simulate(scenario).summary["fire"]
+    assert fire["limits"] == {"visibility": 10, "temperature": 60, "dose": 1} and fire["margin"] < 0
 
 
 def test_a_study_gives_the_margin_at_the_95th_percentile(cli):
