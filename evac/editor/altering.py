@@ -62,12 +62,14 @@ def remove(keys: Keys, floor: str, kind: str, key: str | int) -> None:
 
 def _remove_whole(keys: Keys, kind: str, key: str | int) -> None:
     scenario, holder = keys.reading.scenario, "people" if kind == "group" else f"{kind}s"
-    written = [
-        name_of(it) or f"{kind} {k + 1}"
-        for k, it in enumerate(values.listed(keys_of(keys.data).get(holder) or []))
-    ]
+    items = values.listed(keys_of(keys.data).get(holder) or [])
+    written = [name_of(it) or f"{kind} {k + 1}" for k, it in enumerate(items)]
     if key in written:
-        discard(keys.data, holder, written.index(str(key)))
+        index = written.index(str(key))
+        for item, name in list(zip(items, written, strict=True))[index + 1 :]:
+            if not name_of(item):  # its number would change, and events would mean another
+                item["name"] = name
+        discard(keys.data, holder, index)
     draft = keys.reading.draft
     planned = (
         [

@@ -15,7 +15,7 @@ from evac.editor.patching import _plain, data_of, patched
 from evac.editor.session import Session
 from evac.errors import InputError
 from tests.editor.browser import served
-from tests.scenes import EXAMPLES
+from tests.scenes import EXAMPLES, straight
 
 
 def status(url, body=None, **headers):
@@ -103,6 +103,19 @@ def test_changes_to_a_plan_are_amendments(tmp_path):
         first.walkable[0].bounds[0] + 0.02, abs=2e-3
     )
     assert len(session.store.text) < 500 and "layers" not in session.store.text
+
+
+def test_removing_a_stair_leaves_events_on_the_stairs_that_they_meant(tmp_path):
+    stairs = [straight(x) | {"floors": ["a", "b"]} for x in (1, 4, 7)]
+    ground = {"name": "a", "walkable": {"box": [0, 0, 10, 10]}}
+    data = {"floors": [ground, {"name": "b", "like": "a"}], "stairs": stairs}
+    (tmp_path / "b.yaml").write_text(
+        patched("", data | {"events": [{"time": 0, "close": "stair 2"}]})
+    )
+    session = Session(tmp_path / "b.yaml")
+    before = session.reading.scenario.building.stairs
+    session.change("remove", floor="a", kind="stair", key="stair 1")
+    assert session.reading.scenario.building.stairs == before[1:]
 
 
 def test_a_change_that_would_break_the_file_is_refused():
