@@ -20,10 +20,11 @@ from evac.behaviours.giving_way import (
 )
 from evac.behaviours.pace import Spacing, effective_width, pace
 from evac.compiled import Floats, Ints, inner, kernel, loop
-from evac.navigation.lanes import meets_oncoming, swing
+from evac.navigation.lanes import swing
 from evac.navigation.surroundings import (
     Nearby,
     People,
+    Seen,
     in_frame,
     row,
     see_people,
@@ -39,9 +40,8 @@ _NOWHERE = 0.2  # share of the speed that they try for, below which people get n
 _INERTIA = 1.4  # the weight of each m/s of the last velocity against a new direction
 _STEADINESS = 0.9  # the weight of the last heading against that of the new one
 _WORTH_A_STEP = 0.14  # m/s below which those who have long been waiting do not shuffle forward
-_CORNERED = (
-    2.0  # seconds after which someone who cannot make room for the oncoming goes first instead
-)
+_CORNERED = 2.0  # seconds after which someone who is pressed back against a wall goes first
+_BEHIND = 0.7  # the cosine from straight back along their route within which a wall corners them
 _RELIEF = 0.03  # seconds of that which they forget in a second
 _INSISTING = 20.0  # seconds for which they then do
 _FOREMOST = 1000.0  # metres nearer the exit that they rank meanwhile
@@ -159,8 +159,7 @@ def decide(
         if people.walking[i] and _backs_out(choices, me, last):
             speed, urge, x, y = 0.0, 1.0, -STEP_ASIDE * heading[0], -STEP_ASIDE * heading[1]
         else:
-            is_opposed = urge > 0 and meets_oncoming(people, i, others, seen)
-            _note_cornering(choices, me, is_opposed, last)
+            _note_cornering(choices, me, urge > 0 and _backs_onto_a_wall(people, i, walls), last)
         if urge > 0:
             _step(choices, me, (1 - urge) * speed * way[0] + x, (1 - urge) * speed * way[1] + y)
         else:
@@ -191,9 +190,18 @@ def _backs_out(choices: Choices, me: int, last: tuple[float, float]) -> bool:
 
 
 @inner
-def _note_cornering(choices: Choices, me: int, is_opposed: bool, last: tuple[float, float]) -> None:
-    """Whoever has long tried to make room, with a wall or a body behind them, must be let out."""
-    is_pinned = is_opposed and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
+def _backs_onto_a_wall(people: People, i: int, walls: Seen) -> bool:
+    backs = False
+    for k in range(len(walls.x)):
+        behind = -in_frame(walls.x[k], walls.y[k], row(people.route, i))[0] / walls.distance[k]
+        backs |= (behind > _BEHIND) & (walls.distance[k] < people.radius[i] + _WALL_MARGIN)
+    return backs
+
+
+@inner
+def _note_cornering(choices: Choices, me: int, is_at_bay: bool, last: tuple[float, float]) -> None:
+    """Whoever has long tried to make room, with a wall behind them, must be let out."""
+    is_pinned = is_at_bay and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
     change = DECISION * (1 if is_pinned else -_RELIEF)
     choices.cornered[me] = max(choices.cornered[me] + change, 0.0)
     choices.insisting[me] = max(choices.insisting[me] - DECISION, 0.0)

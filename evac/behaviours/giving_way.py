@@ -5,7 +5,7 @@ waited or being nearer the exit counts as being in front. That shares a merge, b
 ring in which each waits for the next. *Rank* is one order for everyone, by distance to the exit,
 and it settles deadlock: nobody stands still for a lower rank, and whoever is in the way of a higher
 one steps aside and takes that rank on, so that those behind them make room in turn. Whoever leads
-a higher rank takes the rank just before it. Whoever is cornered by someone oncoming, as at the end
+a higher rank takes the rank just before it. Whoever is driven back against a wall, as at the end
 of a passage too narrow to pass in, outranks everyone for a while.
 """
 
