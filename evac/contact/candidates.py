@@ -44,7 +44,7 @@ def find_candidates(space: Space, bodies: Bodies, cells: Cells, leeway: Floats) 
 
 
 def measure(space: Space, bodies: Bodies, found: Candidates, dt: float) -> None:
-    """Set each row's normal and gap from where the bodies are now."""
+    """Set each row's normal and gap from where the bodies are now. Gates ease for `dt` s."""
     in_parts(
         len(found.wall),
         lambda part: _measure(space, bodies, part_of(found.rows, part), found.wall[part], dt),

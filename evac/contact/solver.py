@@ -17,6 +17,7 @@ from evac.errors import SimulationError
 MAX_SWEEPS = 1_000_000
 
 _PATIENCE = 100  # sweeps, after which a direct method is the quicker
+_PARTING = 2000  # sweeps, within which bodies that overlap must find room
 _JAM = 8.0  # m/s of force, from which it is known to be
 _POLISHED = 4  # tolerances, from which a few sweeps finish its work
 
@@ -43,6 +44,14 @@ class Solved(NamedTuple):
     forces: Floats  # (m,) m/s
     iterations: int
     residual: float  # metres: dt times the largest |min(f, s)|
+
+
+def can_part(rows: Constraints, bodies: int, dt: float, tolerance: float) -> bool:
+    """Whether there is room to undo every overlap of over `tolerance` metres in one step."""
+    if rows.gap.min(initial=0) >= -tolerance:
+        return True
+    at_rest = np.zeros((bodies, 2)), np.zeros(len(rows.gap))
+    return gauss_seidel.iterate(rows, *at_rest, dt, tolerance / dt, _PARTING)[2] * dt <= tolerance
 
 
 def solve(

@@ -43,6 +43,15 @@ def test_a_sealed_room_waits_or_is_listed(reopened):
         assert [p["reason"][:7] for p in result.summary["remaining"]] == ["trapped"] * 10
 
 
+def test_a_door_that_shuts_on_someone_who_has_no_room_holds_them():
+    plan = {"walls": [{"line": [[4, 0], [4, 8]]}], "doors": [opening("d", 4, 3, 4, 4)]}
+    plan["obstacles"] = [box(4.33, 3.3, 5, 3.7)]
+    person = walker(4.1, 3.5, premovement=3)
+    result = Audit(room([person], events=[{"time": 1, "close": "ground/d"}], **plan)).result
+    (held,) = result.summary["remaining"]
+    assert held["reason"].startswith("trapped") and held["x"] == pytest.approx(4.13, abs=1e-3)
+
+
 def test_a_closed_stair_is_left_by_those_on_it_and_entered_by_nobody(tmp_path):
     events = [{"time": 10, "close": "stair 0"}]
     scenario = storeys([dog_leg(1), dog_leg(7)], [{"floor": "1", "count": 60}], events=events)
