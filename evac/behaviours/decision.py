@@ -20,7 +20,7 @@ from evac.behaviours.giving_way import (
 )
 from evac.behaviours.pace import Spacing, effective_width, pace
 from evac.compiled import Floats, Ints, inner, kernel, loop
-from evac.navigation.lanes import swing
+from evac.navigation.lanes import meets_oncoming, swing
 from evac.navigation.surroundings import (
     Nearby,
     People,
@@ -40,10 +40,10 @@ _NOWHERE = 0.2  # share of the speed that they try for, below which people get n
 _INERTIA = 1.4  # the weight of each m/s of the last velocity against a new direction
 _STEADINESS = 0.9  # the weight of the last heading against that of the new one
 _WORTH_A_STEP = 0.14  # m/s below which those who have long been waiting do not shuffle forward
-_CORNERED = 2.0  # seconds after which someone who is pressed back against a wall goes first
+_CORNERED = 2.0  # seconds after which someone between a wall and the oncoming goes first
 _BEHIND = 0.7  # the cosine from straight back along their route within which a wall corners them
 _RELIEF = 0.03  # seconds of that which they forget in a second
-_INSISTING = 20.0  # seconds for which they then do
+_INSISTING = 30.0  # seconds for which they then do
 _FOREMOST = 1000.0  # metres nearer the exit that they rank meanwhile
 _PAUSE = 2  # decisions that people leave out while they stand, which saves most of a queue's cost
 
@@ -61,7 +61,7 @@ class Choices(NamedTuple):
     promotion: Floats  # metres nearer the exit that they rank, for being in someone's way
     stuck: Floats  # seconds for which they have tried to walk and got nowhere
     backing: Floats  # seconds for which they will still back out of a wedge
-    cornered: Floats  # seconds for which they have tried to make room and could not
+    cornered: Floats  # seconds for which they have stood between a wall and someone oncoming
     insisting: Floats  # seconds for which they will still go first, having been cornered
     pause: Floats  # decisions that they will leave out
 
@@ -158,8 +158,6 @@ def decide(
         (x, y), urge, taken_on = make_room(people, standing, i, others, seen, close)
         if people.walking[i] and _backs_out(choices, me, last):
             speed, urge, x, y = 0.0, 1.0, -STEP_ASIDE * heading[0], -STEP_ASIDE * heading[1]
-        else:
-            _note_cornering(choices, me, urge > 0 and _backs_onto_a_wall(people, i, walls), last)
         if urge > 0:
             _step(choices, me, (1 - urge) * speed * way[0] + x, (1 - urge) * speed * way[1] + y)
         else:
@@ -169,6 +167,8 @@ def decide(
         choices.pace[me], choices.width[me] = speed, width
         choices.pause[me] = _PAUSE if allowed <= EDGING and urge == 0 else 0
         choices.promotion[me] = promoted(choices.promotion[me], deciders.distance[k] - taken_on)
+        is_cornered = in_frame(*last, heading)[0] < EDGING and _backs_onto_a_wall(people, i, walls)
+        _note_cornering(choices, me, is_cornered and meets_oncoming(people, i, others, seen))
         _note_waiting(choices, me, in_frame(*last, heading)[0] / free)
         _turn(choices, me, row(people.heading, i), heading)
 
@@ -199,12 +199,12 @@ def _backs_onto_a_wall(people: People, i: int, walls: Seen) -> bool:
 
 
 @inner
-def _note_cornering(choices: Choices, me: int, is_at_bay: bool, last: tuple[float, float]) -> None:
-    """Whoever has long tried to make room, with a wall behind them, must be let out."""
-    is_pinned = is_at_bay and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
-    change = DECISION * (1 if is_pinned else -_RELIEF)
+def _note_cornering(choices: Choices, me: int, is_cornered: bool) -> None:
+    """Whoever has long stood between a wall and someone oncoming must be let out."""
+    seconds = (1 + choices.pause[me]) * DECISION
+    change = seconds if is_cornered else -_RELIEF * seconds
     choices.cornered[me] = max(choices.cornered[me] + change, 0.0)
-    choices.insisting[me] = max(choices.insisting[me] - DECISION, 0.0)
+    choices.insisting[me] = max(choices.insisting[me] - seconds, 0.0)
     if choices.cornered[me] > _CORNERED:
         choices.cornered[me], choices.insisting[me] = 0.0, _INSISTING
 

@@ -46,7 +46,7 @@ def swing(people: People, i: int, others: Ints, seen: Seen, walls: Seen, margin:
     """The angle of person i's lane. They keep `margin` metres between their body and walls."""
     least, most = _bounds(people, i, others, seen)
     angle = _nearest_within(0.0, least, most, 0.5)
-    if _meets_oncoming(people, i, others, seen):
+    if meets_oncoming(people, i, others, seen):
         angle -= _KEEP_RIGHT
     least, most, share = _between_walls(row(people.route, i), walls, people.radius[i], margin)
     return min(max(_nearest_within(angle, least, most, share), -WIDEST_TURN), WIDEST_TURN)
@@ -104,7 +104,7 @@ def _bound(sums: _Sums, route: tuple[float, float], side: float) -> float:
 
 
 @inner
-def _meets_oncoming(people: People, i: int, others: Ints, seen: Seen) -> bool:
+def meets_oncoming(people: People, i: int, others: Ints, seen: Seen) -> bool:
     """Whether anyone ahead of person i is heading the opposite way."""
     heading, route = row(people.heading, i), row(people.route, i)
     meets = False
