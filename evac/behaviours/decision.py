@@ -13,6 +13,7 @@ from evac.behaviours.giving_way import (
     is_outranked,
     make_room,
     promoted,
+    sidle,
     step_round,
     take_turns,
     unwedge,
@@ -40,8 +41,9 @@ _NOWHERE = 0.2  # share of the speed that they try for, below which people get n
 _INERTIA = 1.4  # the weight of each m/s of the last velocity against a new direction
 _STEADINESS = 0.9  # the weight of the last heading against that of the new one
 _WORTH_A_STEP = 0.14  # m/s below which those who have long been waiting do not shuffle forward
-_CORNERED = 2.0  # seconds after which someone between a wall and the oncoming goes first
-_BEHIND = 0.7  # the cosine from straight back along their route within which a wall corners them
+_CORNERED = 8.0  # seconds after which someone who cannot step back tries to either side
+_SHUT_IN = 6.0  # seconds after which someone between a wall and the oncoming goes first
+_BEHIND = 0.85  # the cosine from straight back along their route within which a wall is behind them
 _RELIEF = 0.03  # seconds of that which they forget in a second
 _INSISTING = 30.0  # seconds for which they then do
 _FOREMOST = 1000.0  # metres nearer the exit that they rank meanwhile
@@ -61,8 +63,9 @@ class Choices(NamedTuple):
     promotion: Floats  # metres nearer the exit that they rank, for being in someone's way
     stuck: Floats  # seconds for which they have tried to walk and got nowhere
     backing: Floats  # seconds for which they will still back out of a wedge
-    cornered: Floats  # seconds for which they have stood between a wall and someone oncoming
-    insisting: Floats  # seconds for which they will still go first, having been cornered
+    cornered: Floats  # seconds for which they have tried to make room and could not
+    shut_in: Floats  # seconds for which they have stood between a wall and someone oncoming
+    insisting: Floats  # seconds for which they will still go first, having been shut in
     pause: Floats  # decisions that they will leave out
 
 
@@ -158,6 +161,8 @@ def decide(
         (x, y), urge, taken_on = make_room(people, standing, i, others, seen, close)
         if people.walking[i] and _backs_out(choices, me, last):
             speed, urge, x, y = 0.0, 1.0, -STEP_ASIDE * heading[0], -STEP_ASIDE * heading[1]
+        elif _is_cornered(choices, me, urge, last):
+            x, y = sidle(x, y, me, choices.cornered[me])
         if urge > 0:
             _step(choices, me, (1 - urge) * speed * way[0] + x, (1 - urge) * speed * way[1] + y)
         else:
@@ -167,8 +172,8 @@ def decide(
         choices.pace[me], choices.width[me] = speed, width
         choices.pause[me] = _PAUSE if allowed <= EDGING and urge == 0 else 0
         choices.promotion[me] = promoted(choices.promotion[me], deciders.distance[k] - taken_on)
-        is_cornered = in_frame(*last, heading)[0] < EDGING and _backs_onto_a_wall(people, i, walls)
-        _note_cornering(choices, me, is_cornered and meets_oncoming(people, i, others, seen))
+        is_shut_in = in_frame(*last, heading)[0] < EDGING and _backs_onto_a_wall(people, i, walls)
+        _note_dead_end(choices, me, is_shut_in and meets_oncoming(people, i, others, seen))
         _note_waiting(choices, me, in_frame(*last, heading)[0] / free)
         _turn(choices, me, row(people.heading, i), heading)
 
@@ -190,6 +195,14 @@ def _backs_out(choices: Choices, me: int, last: tuple[float, float]) -> bool:
 
 
 @inner
+def _is_cornered(choices: Choices, me: int, urge: float, last: tuple[float, float]) -> bool:
+    """Whether they have long been trying to make room, with a wall or a body behind them."""
+    is_pinned = urge > 0 and math.sqrt(last[0] ** 2 + last[1] ** 2) < _NOWHERE * choices.speed[me]
+    choices.cornered[me] = max(choices.cornered[me] + DECISION * (1 if is_pinned else -0.25), 0.0)
+    return bool(choices.cornered[me] > _CORNERED and urge > 0)
+
+
+@inner
 def _backs_onto_a_wall(people: People, i: int, walls: Seen) -> bool:
     backs = False
     for k in range(len(walls.x)):
@@ -199,14 +212,14 @@ def _backs_onto_a_wall(people: People, i: int, walls: Seen) -> bool:
 
 
 @inner
-def _note_cornering(choices: Choices, me: int, is_cornered: bool) -> None:
+def _note_dead_end(choices: Choices, me: int, is_shut_in: bool) -> None:
     """Whoever has long stood between a wall and someone oncoming must be let out."""
     seconds = (1 + choices.pause[me]) * DECISION
-    change = seconds if is_cornered else -_RELIEF * seconds
-    choices.cornered[me] = max(choices.cornered[me] + change, 0.0)
+    change = seconds if is_shut_in else -_RELIEF * seconds
+    choices.shut_in[me] = max(choices.shut_in[me] + change, 0.0)
     choices.insisting[me] = max(choices.insisting[me] - seconds, 0.0)
-    if choices.cornered[me] > _CORNERED:
-        choices.cornered[me], choices.insisting[me] = 0.0, _INSISTING
+    if choices.shut_in[me] > _SHUT_IN:
+        choices.shut_in[me], choices.insisting[me] = 0.0, _INSISTING
 
 
 @inner

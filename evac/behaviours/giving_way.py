@@ -180,6 +180,17 @@ def make_room(
 
 
 @inner
+def sidle(x: float, y: float, id: int, seconds: float) -> tuple[float, float]:
+    """A velocity at right angles to this one, to the left and to the right in turn."""
+    side = (
+        STEP_ASIDE
+        / max(math.sqrt(x * x + y * y), 1e-9)
+        * (1 if (id + int(seconds / 3)) % 2 else -1)
+    )
+    return -side * y, side * x
+
+
+@inner
 def promoted(promotion: float, level_with: float) -> float:
     """A promotion fades, unless one makes room for a rank that is `level_with` metres ahead."""
     return max(level_with, 0.0) if math.isfinite(level_with) else _FADING * promotion

@@ -119,7 +119,7 @@ def test_help_that_cannot_come_is_refused(people, words):
         evac.simulate(storeys([straight()], people, exits=[opening("street", 0, 1, 0, 2.5)]))
 
 
-@pytest.mark.parametrize("seed", [11, 27, 34, 52, 360, 582, 587, 2514])
+@pytest.mark.parametrize("seed", [11, 27, 34, 52, 360, 220, 582, 587, 2514])
 def test_buildings_with_everything_end_with_everyone_accounted_for(seed):
     assert not faults_with_everything(seed)
 
