@@ -12,7 +12,7 @@ from evac.compiled import Floats, Ints, inner, loop
 from evac.contact.candidates import Candidates, find_candidates, measure
 from evac.contact.constraints import WALL, Constraints
 from evac.contact.neighbours import Bodies, Cells
-from evac.contact.solver import can_part, solve
+from evac.contact.solver import can_part, solve_or_hold
 from evac.contact.space import Space
 
 _HORIZON = 0.2  # seconds for which a list of candidates is meant to last
@@ -95,7 +95,8 @@ class ContactCore:
             measure(self.space, bodies, found, dt)
             if not can_part(found.rows, len(id), dt, self.tolerance):
                 measure(self.space, bodies, found, 0.0)  # a gate only holds whom it cannot ease out
-            solved = solve(found.rows, spontaneous, dt, self.tolerance, self._forces, self.method)
+            problem = found.rows, spontaneous, dt, self.tolerance
+            solved = solve_or_hold(*problem, self._forces, self.method)
             self._forces = solved.forces
             # Someone pushed further than expected might have met a body left out of the rows.
             expected = solved.velocities

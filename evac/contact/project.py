@@ -24,7 +24,8 @@ def project(
 
     Takes positions (n, 2) and radii (n,) in metres, spontaneous velocities (n, 2) in m/s, and
     wall segments (w, 2, 2). `tolerance` is the overlap allowed after a step of `dt` seconds, in
-    metres. `solver="uzawa"` selects the iteration of Maury and Venel's paper.
+    metres, or a tenth more for disks that are wedged. `solver="uzawa"` selects the iteration of
+    Maury and Venel's paper.
 
     Raises SimulationError if the solver does not converge.
     """

@@ -18,6 +18,7 @@ MAX_SWEEPS = 1_000_000
 
 _PATIENCE = 100  # sweeps, after which a direct method is the quicker
 _PARTING = 2000  # sweeps, within which bodies that overlap must find room
+_HOLDING = 0.1  # share of the tolerance by which an overlap that is held may exceed it
 _JAM = 8.0  # m/s of force, from which it is known to be
 _POLISHED = 4  # tolerances, from which a few sweeps finish its work
 
@@ -73,3 +74,18 @@ def solve(
             "Bodies may be wedged with no room to part"
         )
     return Solved(velocities, forces, iterations, residual * dt)
+
+
+def solve_or_hold(
+    rows: Constraints, spontaneous: Floats, dt: float, tolerance: float, guess: Floats, method: str
+) -> Solved:
+    """Solve, and if there is no solution, let overlaps within the tolerance stand.
+
+    Bodies can slip into a neck that is narrower than they are by less than the tolerance, and no
+    single step takes them out. Standing still meets the second problem, so it has a solution.
+    """
+    try:
+        return solve(rows, spontaneous, dt, tolerance, guess, method)
+    except SimulationError:
+        held = rows._replace(gap=rows.gap - rows.gap.clip(-tolerance, 0))
+        return solve(held, spontaneous, dt, _HOLDING * tolerance, guess, method)

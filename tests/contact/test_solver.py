@@ -5,6 +5,7 @@ import evac
 from evac.contact import cholesky, uzawa
 from evac.contact.constraints import Constraints, gradient_of
 from evac.contact.ordering import pattern_of
+from evac.contact.solver import solve_or_hold
 from tests.contact.reference import exact_velocities
 
 
@@ -85,6 +86,22 @@ def test_a_problem_with_no_solution_is_not_passed_off_as_solved(solver, monkeypa
     too_narrow = [[[0, -1], [0, 1]], [[0.3, -1], [0.3, 1]]]
     with pytest.raises(evac.SimulationError, match="did not converge"):
         evac.project([[0.15, 0]], 0.2, [[0, 1]], walls=too_narrow, solver=solver)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_bodies_in_a_neck_just_too_narrow_walk_on_and_sink_no_deeper(seed):
+    rng = np.random.default_rng(seed)
+    angle, dt, tolerance = rng.uniform(0, 2 * np.pi), 0.05, 5e-4
+    across, along = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    first, second = np.array([[0, 0, 1], [-1, 1, -1]], np.int32)  # wall, body, body, wall
+    gap = -rng.uniform(0.6, 1, 3) * tolerance
+    wanted = along + np.outer(rng.uniform(-1, 1, 2), across)
+    for _ in range(3):
+        rows = Constraints(first, second, np.outer([-1, 1, 1], across), gap)
+        solved = solve_or_hold(rows, wanted, dt, tolerance, np.zeros(3), "gauss-seidel")
+        gap = gap + dt * gradient_of(rows, 2) @ solved.velocities.ravel()
+        assert gap.min() >= -1.1 * tolerance
+        np.testing.assert_allclose(solved.velocities @ along, 1)
 
 
 def test_a_long_chain_is_not_left_to_the_sweeps():
