@@ -3,6 +3,8 @@
 Walls are dense clouds of points in three dimensions, and neighbours come from a k-d tree.
 """
 
+from itertools import chain
+
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
@@ -69,10 +71,10 @@ class Audit:
         tree = cKDTree(xyz * [1, 1, STOREY])
         i, j = tree.query_pairs(2 * radius.max() + 0.01, output_type="ndarray").T
         self.note(xyz[i] - xyz[j], radius[i] + radius[j])
-        near = tree.sparse_distance_matrix(
-            self.wall_tree, radius.max() + 0.005, output_type="ndarray"
-        )
-        self.note(xyz[near["i"]] - self.walls[near["j"]], radius[near["i"]])
+        reach = np.hypot(radius, SAME_LEVEL * STOREY)
+        near = self.wall_tree.query_ball_point(xyz * [1, 1, STOREY], reach)
+        i, j = np.repeat(np.arange(len(id)), list(map(len, near))), list(chain(*near))
+        self.note(xyz[i] - self.walls[j], radius[i])
 
     def is_in(self, lift, xyz):
         return shapely.contains_xy(lift.car, *xyz[:, :2].T)

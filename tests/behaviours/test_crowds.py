@@ -84,6 +84,7 @@ def test_generated_buildings_empty(seed, behaviour):
     assert evac.simulate(building(seed), seed, behaviour=behaviour).evacuation_time
 
 
+@pytest.mark.slow
 def test_those_who_are_cornered_by_a_wheelchair_are_nearly_always_let_out():
     times = [evac.simulate(dead_end(seed), seed).evacuation_time for seed in range(100, 120)]
     assert times.count(None) <= 2

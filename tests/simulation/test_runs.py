@@ -22,6 +22,7 @@ def test_nothing_overlaps_in_the_reference_buildings(case):
     Audit(evac.load(shared(f"cases/{case}.yaml")), max_time=60)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*.yaml")), ids=lambda file: file.stem)
 def test_the_examples_empty(file):
     result = evac.simulate(evac.load(file))

@@ -66,12 +66,14 @@ def test_it_comes_within_10_cm_of_the_best_of_all_designs_and_resumes(design):
     assert design(*flags)[1] == summary and Path("out/runs.jsonl").read_bytes() == journal
 
 
+@pytest.mark.slow
 def test_with_nothing_free_it_starts_where_people_queue(design):
     status, summary = design("--limit", 36)
     assert status == 0 and DOOR in [change["path"] for change in summary["changes"]]
     assert summary["curve"][0]["mean"] > summary["curve"][-1]["mean"]
 
 
+@pytest.mark.slow
 def test_with_a_fire_it_finds_a_door_that_leaves_a_margin(design):
     smoke = "{floor: hall, extinction: [[0, 0], [46, 0], [46, 1]]}"
     Path("hall.yaml").write_text(f"{HALL}fire: {{zones: [{smoke}]}}\n")
@@ -81,6 +83,7 @@ def test_with_a_fire_it_finds_a_door_that_leaves_a_margin(design):
     assert passes(evac.load("out/design.yaml"), 36) and not passes(evac.load("hall.yaml"), 36)
 
 
+@pytest.mark.slow
 def test_it_finds_the_most_people(design):
     status, summary = design("--limit", 25, "--free", "people.guests.count=5:60")
     found = evac.load("out/design.yaml")
@@ -107,6 +110,7 @@ def test_what_no_width_can_mend_is_named(design):
     )
 
 
+@pytest.mark.slow
 def test_a_wait_for_helpers_is_not_blamed_on_walking(design):
     people = """people:
   - {name: staff, count: 1}

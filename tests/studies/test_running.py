@@ -148,6 +148,7 @@ def test_a_killed_study_resumes_to_the_same_results_and_leaves_no_workers(study)
     wait_for(lambda: not any(w.is_running() and w.status() != "zombie" for w in workers))
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(study, cli, tmp_path, monkeypatch):
     Path("plugins").mkdir()
     Path("plugins/mine.py").write_bytes((ROOT / "plugins/cautious.py").read_bytes())

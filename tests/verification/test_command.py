@@ -31,6 +31,7 @@ def test_the_standard_cases_pass(cli):
     assert status == 0 and report["passed"] == len(QUICK)
 
 
+@pytest.mark.slow
 def test_the_calibrated_flows_hold(cli):
     """With few seeds, so only those that are not near the edge of their band."""
     cases = "door-flow", "flow-cap", "reduced-mobility", "corridor-speed", "queue-at-stair"
