@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evac.compiled import Flags, Floats, Ints
-from evac.contact.neighbours import visible_neighbours
+from evac.compiled import Floats, Ints
 from evac.simulation.features.feature import Feature
+from evac.simulation.features.following import are_followed
 
 if TYPE_CHECKING:
     from evac.simulation.run import Run
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 _NEAR, _FAR = 0.7, 2.0  # metres of lead over the last member, between which people slow down
 _EASED = 0.8  # the share of the slowest member's speed to which they slow, if others are following
 _DAWDLE = 0.1  # and if none are
-_FOLLOWED = 2.0  # metres within which others would be held up
 _EVENING = 0.25  # metres ahead of their party's middle for which the time gap grows by a factor e
 _MOST_EVENING = 0.7  # and so by at most a factor of two
 
@@ -57,7 +56,8 @@ class Parties(Feature):
         # A large party is long, so its front is not ahead until it is further off.
         lead = (last[party] - distance) / np.sqrt(np.maximum(size[party] / 2, 1))
         least = np.full(len(rows), _EASED)
-        least[lead > _FAR] = np.where(_are_followed(run, rows[lead > _FAR]), _EASED, _DAWDLE)
+        is_followed = are_followed(run, rows[lead > _FAR], run.leader[state.id])
+        least[lead > _FAR] = np.where(is_followed, _EASED, _DAWDLE)
         share = np.interp(lead, [_NEAR, _FAR], [0, 1])
         eased = slowest[party] * (1 + share * (least - 1))
         state.free_speed[rows] = np.where(lead > _NEAR, eased, state.free_speed[rows])
@@ -90,21 +90,6 @@ class Parties(Feature):
         spreads = [np.ptp(run.log.exit_time[members[party == k]]) for k in range(len(leaders))]
         spreads = [float(spread) for spread in spreads if np.isfinite(spread)]
         summary["parties"] = {"count": len(leaders), "max_spread": max(spreads, default=None)}
-
-
-def _are_followed(run: "Run", rows: Ints) -> Flags:
-    """Whether anyone of another party is near, and on the move."""
-    state, situation = run.state, run.situation()
-    if not len(rows):
-        return np.zeros(0, bool)
-    reach = np.full(len(rows), _FOLLOWED)
-    start, other = visible_neighbours(
-        situation.space, situation.bodies, situation.cells(), rows, reach
-    )
-    owner = np.repeat(np.arange(len(rows)), np.diff(start))
-    counts = run.leader[state.id[other]] != run.leader[state.id[rows[owner]]]
-    counts &= (state.free_speed[other] > 0) & (state.distance[other] > state.distance[rows[owner]])
-    return np.bincount(owner[counts], minlength=len(rows)) > 0
 
 
 def _neighbours(ids: Ints, position: Floats, arrival: Floats, size: int) -> list[Ints]:

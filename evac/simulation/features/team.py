@@ -10,6 +10,7 @@ from evac.building.people import Help
 from evac.compiled import Flags, Ints
 from evac.navigation.goals import NOWHERE
 from evac.navigation.zones import OUT
+from evac.simulation.features.following import are_followed
 from evac.simulation.gates import gate_rows
 
 if TYPE_CHECKING:
@@ -92,8 +93,12 @@ class Team:
         speed = np.where(on_steps, self.help.stair_speed, self.speed)
         share = np.interp(distance.max() - distance, [_NEAR, _FAR], [1, _DAWDLE])
         share[1:] = np.interp(distance[0] - distance[1:], [_HANDS_ON, _BESIDE], [_KEEPING_UP, 0])
-        # Whoever is pushed walks on, since someone who stands makes room for nobody.
-        state.free_speed[rows] = speed * np.maximum(share, _DAWDLE * (state.force[rows] > 0))
+        # Whoever is pushed or followed walks on, since someone who stands makes room for nobody.
+        is_in_the_way, waits = state.force[rows] > 0, share < _DAWDLE
+        company = state.id.copy()
+        company[rows] = self.charge
+        is_in_the_way[waits] |= are_followed(run, rows[waits], company)
+        state.free_speed[rows] = speed * np.maximum(share, _DAWDLE * is_in_the_way)
         state.spacing[rows] *= _IN_STEP
         gates = gate_rows(run.people.group[[self.charge]])
         state.gates[charge], state.gates[helpers] = gates.walking, gates.staying
