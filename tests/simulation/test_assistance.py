@@ -100,6 +100,17 @@ def test_helpers_go_up_against_a_crowd():
     assert Audit(storeys([dog_leg()], people, 3)).result.evacuated == 84
 
 
+def test_staff_behind_a_wall_are_not_in_the_way_of_an_exit():
+    people = assisted(1, 1, helpers=1, premovement=20)
+    people[1] = {"name": "staff", "floor": "0", "positions": [[0.3, 2.95]]}
+    people.append({"floor": "0", "count": 5, "area": box(3, 0, 6, 1.5)})
+    scenario = storeys([straight()], people, walls=[{"line": [[0, 2.6], [1, 2.6]]}])
+    simulation = evac.Simulation(scenario)
+    while simulation.evacuated < 5:
+        simulation.step()
+    assert simulation.position[1] == pytest.approx([0.3, 2.95])
+
+
 def test_helpers_take_someone_to_a_refuge_if_there_is_no_way_out():
     scenario = with_refuge(storeys([straight()], assisted(2, 2, uses=[], area=box(0, 7, 10, 10))))
     summary = evac.simulate(scenario).summary
@@ -125,7 +136,7 @@ def test_buildings_with_everything_end_with_everyone_accounted_for(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [220, 582, 587, 2514])
+@pytest.mark.parametrize("seed", [220, 582, 587, 804, 2514])
 def test_buildings_that_are_prone_to_jam_do_not(seed):
     assert not faults_with_everything(seed, is_audited=False)
 

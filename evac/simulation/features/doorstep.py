@@ -43,7 +43,8 @@ class Doorsteps:
             is_leaving[staff] = False
             way, speed = middle - state.position[row], run.people.speeds[state.id[row], LEVEL]
             if state.surface[row] == exit.left:
-                if is_leaving.any():
+                straight_out = shapely.LineString([state.position[row], middle + 0.01 * inwards])
+                if is_leaving.any() and run.model.surfaces[exit.left].polygon.covers(straight_out):
                     spontaneous[row] = _unit(way - 0.1 * inwards) * speed / 2
             elif is_leaving.any() or not wants_in[k]:
                 spontaneous[row] = -inwards * speed * (way @ inwards < exit.run_out[1] + 0.1)
