@@ -19,6 +19,7 @@ JAM_TIME = 30.0
 _PROGRESS = 0.2  # metres nearer to an exit than ever before
 _DETOUR = 5.0  # metres further from it, which only a change of route explains
 _ERRAND = 3.0  # seconds within which someone with no way is given another, if there is one
+_UNDER_WAY = 0.5  # the share of their free speed from which someone is plainly walking
 _QUEUE = 1.2  # metres within which someone ahead is a reason to stand
 
 
@@ -50,7 +51,7 @@ class JamDetector:
         self._last_progress = max(self._last_progress, starts[starts <= time].max(initial=0))
         able = state.direction.any(axis=1) & (people.speeds[state.id, LEVEL] > 0)
         patience = JAM_TIME if able.any() else _ERRAND * bool(run.features)
-        is_stuck = time - self._last_progress >= patience
+        is_stuck = time - self._last_progress >= patience and not _any_under_way(state)
         will_set_off = ((able | run.is_helped[state.id]) & (starts > time)).any()
         is_expected = run.gates.pending or run.arrivals.expected_after(time)
         self.is_stalled = is_stuck and not (will_set_off or is_expected or run.turnstiles.waiting)
@@ -78,3 +79,9 @@ class JamDetector:
         changed = nearer | (state.distance > nearest + _DETOUR)
         self._nearest[state.id[changed]] = state.distance[changed]
         return bool(nearer.any())
+
+
+def _any_under_way(state: State) -> bool:
+    """Someone who was driven back makes no progress while they regain their place."""
+    along_the_route = np.vecdot(state.velocity, state.direction)
+    return bool(((along_the_route > _UNDER_WAY * state.free_speed) & (state.free_speed > 0)).any())

@@ -91,6 +91,18 @@ def test_a_jam_is_reported_early_with_its_place():
         assert np.hypot(person["x"] - 8, person["y"] - 4) < 5
 
 
+class DrivenBack(evac.Behaviour):
+    """Loses 4 m over 29 s, and then walks on."""
+
+    def velocity(self, crowd):
+        speed = -4 / 29 if 3 < crowd.time < 32 else 1.0
+        return speed * crowd.route_direction
+
+
+def test_someone_who_is_regaining_their_place_is_not_jammed():
+    assert evac.simulate(room([walker(2, 4)]), behaviour=DrivenBack()).evacuated == 1
+
+
 def test_the_trapped_are_listed_as_soon_as_the_rest_are_out():
     scenario = room([walker(1, 1), walker(6, 4)], walls=[{"line": [[3, 0], [3, 8]]}])
     summary = evac.simulate(scenario).summary
