@@ -194,6 +194,39 @@ def dead_end(seed):
     return evac.Scenario(floors=[floor], people=people)
 
 
+def against_the_flow(seed):
+    """Staff must climb a stair that is too narrow to pass on, while a crowd comes down it."""
+    rng = np.random.default_rng(seed)
+    angle, length = rng.uniform(0, 360), rng.uniform(15, 35)
+
+    def turned(shape):
+        return affinity.rotate(shape, angle, (0, 0))
+
+    def line(*points):
+        return turned(LineString(points))
+
+    width = rng.uniform(0.8, 0.9)
+    flights = [
+        {"bottom": line((0, 2), (width, 2)), "top": line((0, 4), (width, 4))},
+        {"bottom": line((width, 4), (2 * width, 4)), "top": line((width, 2), (2 * width, 2))},
+    ]
+    landing = turned(shapely.box(0, 4, 2 * width, 4 + width))
+    hall = turned(shapely.box(0, 0, 6, 6))
+    exit = {"name": "out", "line": line((length, 1), (length, 2.5))}
+    floors = [
+        {"name": "0", "walkable": [turned(shapely.box(0, 0, length, 6))], "exits": [exit]},
+        {"name": "1", "elevation": 3, "walkable": [hall]},
+    ]
+    help = {"group": "staff", "helpers": rng.integers(1, 4)}
+    people = [
+        {"floor": "1", "count": rng.integers(15, 40), "radius": {"uniform": [0.17, 0.25]}},
+        {"floor": "1", "count": 1, "helped_by": help, "premovement": rng.uniform(0, 15)},
+        {"name": "staff", "floor": "0", "area": hall, "count": help["helpers"]},
+    ]
+    stairs = [{"floors": ["0", "1"], "flights": flights, "landings": [landing]}]
+    return evac.Scenario(floors=floors, stairs=stairs, people=people)
+
+
 def _spiral(turns, rim, centre, line):
     edges = [line(*(centre + np.outer([0.15, rim], [np.cos(a), np.sin(a)]))) for a in turns]
     return {"flights": [{"bottom": low, "top": high} for low, high in pairwise(edges)]}

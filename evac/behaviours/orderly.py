@@ -21,6 +21,9 @@ from evac.threads import in_parts
 # turn their shoulders to use more of a gap than disks could.
 _BOUNDARY, _BOUNDARY_PER_SHYNESS = -0.06, 0.268
 _VIEW, _VIEW_PER_FOCUS = 1.5, 0.25  # metres to each side at a focus of 0, and less for each 1 more
+# A crowd cannot back up for staff who go against it, so these give way where two cannot pass.
+_PASSING = 1.0  # metres of clear width
+_HINDMOST = 500.0  # metres further from the exit that they rank meanwhile
 
 TimeGap = Annotated[float, Field(ge=0.3, le=5, description="Seconds kept behind the person ahead.")]
 StandingGap = Annotated[float, Field(ge=0, le=1, description="Metres left free at a standstill.")]
@@ -57,12 +60,14 @@ class Orderly(Behaviour):
         speeds, routes = everyone.free_speed.copy(), everyone.route_direction.copy()
         speeds[rows], routes[rows] = free_speed, crowd.route_direction
         bodies = everyone.id, everyone.position, everyone.radius
-        people, standing = recall(*bodies, speeds, routes, everyone.route_distance, choices)
+        boundary = _BOUNDARY + _BOUNDARY_PER_SHYNESS * self.shyness
+        cannot_pass = choices.width[everyone.id] + 2 * boundary < _PASSING
+        distance = everyone.route_distance + _HINDMOST * (everyone.is_going_back & cannot_pass)
+        people, standing = recall(*bodies, speeds, routes, distance, choices)
         deciders = Deciders(
-            rows, crowd.id, free_speed, crowd.spacing, crowd.route_distance, crowd.last_velocity
+            rows, crowd.id, free_speed, crowd.spacing, distance[rows], crowd.last_velocity
         )
         view = _VIEW - _VIEW_PER_FOCUS * self.focus
-        boundary = _BOUNDARY + _BOUNDARY_PER_SHYNESS * self.shyness
         due = (free_speed > 0) & (choices.pause[crowd.id] == 0)
         others = crowd.neighbours(due * LOOK_AHEAD)
         walls = crowd.walls(due * max(BESIDE, view + boundary))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evac.compiled import Floats, Ints, Names
+from evac.compiled import Flags, Floats, Ints, Names
 from evac.contact.neighbours import nearby_walls, visible_neighbours
 from evac.navigation.lanes import BESIDE, swings
 from evac.navigation.surroundings import Nearby, People
@@ -152,6 +152,11 @@ class Crowd:
     def route_distance(self) -> Floats:
         """(n,) Metres to the exit along the route; 0 once out, and inf with no way out."""
         return self._mine(self._situation.present.distance)
+
+    @property
+    def is_going_back(self) -> Flags:
+        """(n,) True for staff who are on their way to fetch someone."""
+        return self._situation.directory.is_going_back[self.id]
 
     @property
     def route_swing(self) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from evac.compiled import Floats, Ints, Names
+from evac.compiled import Flags, Floats, Ints, Names
 from evac.contact.neighbours import Bodies, Cells, sort_into_cells
 from evac.contact.space import Space
 
@@ -32,6 +32,7 @@ class Directory(Protocol):
     profile: Names
     visibility: Floats
     dose: Floats
+    is_going_back: Flags
 
     @property
     def floor(self) -> Names: ...  # by surface

@@ -18,6 +18,7 @@ class Whereabouts:
         self.group: Names = _names([group.name for group in scenario.people])[people.group]  # by id
         self.profile: Names = people.profile
         self.visibility, self.dose = np.full(len(people), CLEAR), np.zeros(len(people))  # by id
+        self.is_going_back = np.zeros(len(self.dose), bool)
         self.rise = np.zeros(len(self._model.surfaces))  # metres that a car has gone from its stop
 
     @cached_property

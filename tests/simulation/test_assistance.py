@@ -9,7 +9,7 @@ import pytest
 import evac
 from evac.building.writer import dump
 from tests.audit import Audit
-from tests.generated import faults_with_everything
+from tests.generated import against_the_flow, faults_with_everything
 from tests.scenes import box, dog_leg, opening, storeys, straight
 from tests.simulation.test_lifts import with_lift
 
@@ -98,6 +98,11 @@ def test_fewer_staff_take_longer_and_still_finish():
 def test_helpers_go_up_against_a_crowd():
     people = [*assisted(2, 2), {"floor": ["1", "2"], "count": 40}]
     assert Audit(storeys([dog_leg()], people, 3)).result.evacuated == 84
+
+
+@pytest.mark.parametrize("seed", [1, 23, 26])
+def test_staff_make_way_for_a_crowd_on_a_stair_too_narrow_to_pass_on(seed):
+    assert evac.simulate(against_the_flow(seed), seed, max_time=300).evacuation_time
 
 
 def test_staff_behind_a_wall_are_not_in_the_way_of_an_exit():

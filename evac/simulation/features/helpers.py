@@ -187,7 +187,9 @@ class Helpers(Feature):
         waiting = state.rows_of(sorted(self._waiting))
         state.free_speed[waiting] = 0
         state.gates[waiting] = gate_rows(people.group[state.id[waiting]], is_wheeled=True).walking
+        run.whereabouts.is_going_back[:] = False
         for team in self._teams:
+            run.whereabouts.is_going_back[team.helpers] = team.stage is Stage.COMING
             if team.stage is Stage.MOVING:
                 (map,) = state.map[state.rows_of([team.charge])]
                 if map >= 0 and (ways.errand[team.helpers] != map).any():
@@ -198,8 +200,7 @@ class Helpers(Feature):
         state = run.state
         is_outside = self._doorsteps.is_outside[state.surface] & ~state.is_out
         staff = np.flatnonzero(self._on_duty[state.id] | is_outside)
-        sent = [id for team in self._teams if team.stage is Stage.COMING for id in team.helpers]
-        wants_in = np.isin(state.id[staff], sent) | ~self._on_duty[state.id[staff]]
+        wants_in = (run.whereabouts.is_going_back | ~self._on_duty)[state.id[staff]]
         self._doorsteps.usher(run, staff, wants_in, spontaneous)
 
     def reason(self, run: "Run", id: int) -> str | None:
