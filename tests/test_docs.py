@@ -46,7 +46,11 @@ def write(file, text):
     file.write_text(text, encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.stem == "studies")) for page in PAGES],
+    ids=lambda page: page.name,
+)
 def test_the_commands_run_and_the_links_lead_somewhere(page, tmp_path, cli):
     shutil.copytree(EXAMPLES, tmp_path / "buildings")
     for language, name, text in blocks(page):

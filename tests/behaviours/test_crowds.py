@@ -102,6 +102,7 @@ def test_rings_and_wedges_on_a_narrow_spiral_come_undone(seed, behaviour):
     assert np.diff(np.sort(result.table["exit_time"])).max() < 30
 
 
+@pytest.mark.slow
 def test_halving_the_step_or_the_cell_changes_little():
     scenario = evac.load(EXAMPLES / "five-obstacles.yaml")
 

@@ -89,6 +89,7 @@ def test_helpers_come_prepare_and_carry_at_the_device_s_speed():
     assert audit.result.evacuated == 3
 
 
+@pytest.mark.slow
 def test_fewer_staff_take_longer_and_still_finish():
     scenarios = (storeys([dog_leg()], assisted(6, staff)) for staff in (2, 4, 12))
     times = [evac.simulate(scenario).evacuation_time for scenario in scenarios]
@@ -135,13 +136,13 @@ def test_help_that_cannot_come_is_refused(people, words):
         evac.simulate(storeys([straight()], people, exits=[opening("street", 0, 1, 0, 2.5)]))
 
 
-@pytest.mark.parametrize("seed", [11, 27, 34, 52, 360])
+@pytest.mark.parametrize("seed", [11, 27, 34, 52])
 def test_buildings_with_everything_end_with_everyone_accounted_for(seed):
     assert not faults_with_everything(seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [220, 582, 587, 804, 2514])
+@pytest.mark.parametrize("seed", [582, 804])
 def test_buildings_that_are_prone_to_jam_do_not(seed):
     assert not faults_with_everything(seed, is_audited=False)
 

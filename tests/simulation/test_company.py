@@ -54,6 +54,7 @@ def test_a_stranger_whose_exit_shuts_finds_another():
     assert exits_of(hall([walker(3, 5, knows="far")], True, events)) == ["near"]
 
 
+@pytest.mark.slow
 def test_the_share_who_know_an_exit_is_as_given():
     one_by_one = {"positions": [[3, 5]], "arrival": list(range(0, 2400, 24)), "speed": 1.5}
     exits = exits_of(hall([one_by_one | {"knows": {"far": 1, "near": 0.3}}], hidden=True))

@@ -100,6 +100,7 @@ def test_groups_that_share_a_room_start_from_what_fits_together():
     assert 0.7 * alone[0].values[0] < sum(most) < 1.2 * alone[0].values[0]
 
 
+@pytest.mark.slow
 def test_what_no_width_can_mend_is_named(design):
     Path("hall.yaml").write_text(HALL.replace("count: 30", "count: 5, premovement: 40"))
     status, summary = design("--limit", 30, "--free", f"{DOOR}=0.8:9")

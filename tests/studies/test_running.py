@@ -83,6 +83,7 @@ def test_runs_that_end_with_people_inside_are_kept_and_rank_worst(study):
     assert (cut_short["rank"], cut_short["mean"], cut_short["p95"]) == (2, None, None)
 
 
+@pytest.mark.slow
 def test_it_runs_until_the_percentile_is_as_precise_as_asked():
     scenario = room([{"count": 1}], size=3)
     loose, tight = (evac.study(scenario, until=until, workers=1) for until in ("60%", "12%"))
@@ -133,6 +134,7 @@ def test_a_class_that_was_changed_in_a_notebook_does_not_resume(tmp_path):
         study(0.5)
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_to_the_same_results_and_leaves_no_workers(study):
     process = start("evac", "study", "hall.yaml", "--out", "out", "--runs", 40, "--workers", 2)
     wait_for(lambda: saved() >= 3)
