@@ -17,10 +17,10 @@ from evac.errors import SimulationError
 MAX_SWEEPS = 1_000_000
 
 _PATIENCE = 100  # sweeps, after which a direct method is the quicker
-_PARTING = 2000  # sweeps, within which bodies that overlap must find room
-_HOLDING = 0.1  # share of the tolerance by which an overlap that is held may exceed it
 _JAM = 8.0  # m/s of force, from which it is known to be
 _POLISHED = 4  # tolerances, from which a few sweeps finish its work
+_PARTING = 2000  # sweeps, within which bodies that overlap must find room
+_HOLDING = 0.1  # share of the tolerance by which an overlap that is held may exceed it
 
 
 def _sweep_then_factorise(
