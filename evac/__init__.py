@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from evac.version import VERSION
+
 if TYPE_CHECKING:
     from evac import testing
     from evac.behaviours.orderly import Hurried, Orderly
@@ -25,12 +27,12 @@ if TYPE_CHECKING:
     from evac.results.folder import open_result
     from evac.results.result import Result
     from evac.running.simulate import simulate
-    from evac.simulation.simulation import Simulation
+    from evac.running.simulation import Simulation
     from evac.studies.running import study
     from evac.studies.summary import Study
     from evac.views.scene import scene
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Behaviour",
@@ -74,7 +76,7 @@ _HOMES = {
     "results.folder": "open_result",
     "results.result": "Result",
     "running.simulate": "simulate",
-    "simulation.simulation": "Simulation",
+    "running.simulation": "Simulation",
     "studies.running": "study",
     "studies.summary": "Study",
     "views.scene": "scene",

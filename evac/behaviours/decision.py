@@ -21,8 +21,8 @@ from evac.behaviours.giving_way import (
 )
 from evac.behaviours.pace import Spacing, effective_width, pace
 from evac.compiled import Floats, Ints, inner, kernel, loop
-from evac.navigation.lanes import meets_oncoming, swing
-from evac.navigation.surroundings import (
+from evac.walking.lanes import meets_oncoming, swing
+from evac.walking.surroundings import (
     Nearby,
     People,
     Seen,

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.compiled import Floats, Ints, inner
-from evac.navigation.surroundings import People, Seen, in_frame, row, turned
+from evac.walking.surroundings import People, Seen, in_frame, row, turned
 
 DECISION = 0.2
 """Seconds between decisions."""

@@ -11,11 +11,11 @@ from evac.behaviours.giving_way import DECISION
 from evac.behaviours.locality import neighbours_together
 from evac.behaviours.pace import LOOK_AHEAD, Spacing
 from evac.compiled import Floats
-from evac.navigation.lanes import BESIDE
-from evac.navigation.surroundings import Nearby
 from evac.plugins.crowd import Crowd
 from evac.plugins.interface import Behaviour, hookimpl
 from evac.threads import in_parts
+from evac.walking.lanes import BESIDE
+from evac.walking.surroundings import Nearby
 
 # Metres along each wall that go unused at a shyness of 0, and more for each 1 more. Below 0, people
 # turn their shoulders to use more of a gap than disks could.

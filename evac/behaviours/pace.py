@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac.compiled import Floats, Ints, inner
-from evac.navigation.surroundings import People, Seen, in_frame, row
+from evac.walking.surroundings import People, Seen, in_frame, row
 
 LOOK_AHEAD = 1.7
 """Metres within which others slow someone down."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from itertools import count
 from typing import Annotated, Any, Literal, Self
 
@@ -279,9 +280,8 @@ class Scenario(Entry):
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        from evac.views.notebook import scenario_html
-
-        return scenario_html(self)
+        # By name: views lie above this module, and only a notebook comes here.
+        return import_module("evac.views.notebook").scenario_html(self)
 
     def _as_written(self, place: Place) -> Place:
         """Follow `like` to the floor on which a copied wall or door is written."""

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from evac.analysis.brief import lengths_of
 from evac.building.checks import find_doubts
 from evac.building.doubt import Doubt
 from evac.building.layout import Layout, lay_out
@@ -14,10 +15,9 @@ from evac.errors import InputError, Problem
 from evac.importers.loading import load
 from evac.navigation.travel import Walk
 from evac.plugins.registry import Registry
-from evac.simulation.brief import lengths_of
+from evac.running.simulation import Simulation
+from evac.simulation.doubts import weigh
 from evac.simulation.setup import located, model_of, travel_distances, with_settings
-from evac.simulation.simulation import Simulation
-from evac.simulation.trust import weigh
 from evac.studies.variants import in_variant
 from evac.variants.applying import variants_of
 from evac.verdict.one_run import Brief, judge_walks

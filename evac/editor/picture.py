@@ -22,7 +22,7 @@ from evac.compiled import Floats
 from evac.editor.reading import Reading
 from evac.editor.underlay import Underlay
 from evac.importers.plan_options import Layers
-from evac.simulation.trust import weigh
+from evac.simulation.doubts import weigh
 from evac.views.report.floor_svg import steps_of
 
 Json = dict[str, Any]

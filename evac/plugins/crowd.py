@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from evac.compiled import Flags, Floats, Ints, Names
 from evac.contact.neighbours import nearby_walls, visible_neighbours
-from evac.navigation.lanes import BESIDE, swings
-from evac.navigation.surroundings import Nearby, People
 from evac.plugins.pairs import NearWalls, Neighbours
 from evac.plugins.sight import visible_area
 from evac.plugins.situation import Situation
 from evac.threads import in_parts
+from evac.walking.lanes import BESIDE, swings
+from evac.walking.surroundings import Nearby, People
 
 _MOVING = 0.05  # m/s above which a velocity shows where someone is heading
 _FURTHEST = 1e5  # metres; an infinite reach would have no grid cell

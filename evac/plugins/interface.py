@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from evac.plugins.crowd import Crowd
-    from evac.simulation.simulation import Simulation
 
 hookimpl = pluggy.HookimplMarker("evac")
 hookspec = pluggy.HookspecMarker("evac")
@@ -66,5 +65,5 @@ def evac_routes() -> Iterable[type[Route]]:
 
 
 @hookspec
-def evac_observe(simulation: "Simulation") -> None:
-    """Called after every step. After the last, `simulation.done` is true."""
+def evac_observe(simulation: Any) -> None:
+    """Called with the `evac.Simulation` after every step. After the last, its `done` is true."""

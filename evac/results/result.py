@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -100,6 +101,5 @@ class Result:
         return f"<Result: {self.evacuated} of {self.people} out{time}{state}>"
 
     def _repr_html_(self) -> str:
-        from evac.views.notebook import result_html
-
-        return result_html(self)
+        # By name: views lie above this module, and only a notebook comes here.
+        return import_module("evac.views.notebook").result_html(self)

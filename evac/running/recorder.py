@@ -6,13 +6,13 @@ import numpy as np
 
 from evac.results.fire_maps import FireMap
 from evac.results.trajectories import Frame, TrajectoryWriter
-from evac.simulation.movement import walk_to
+from evac.simulation.phases.movement import walk_to
 from evac.simulation.run import Run
 
 
 def record(run: Run, fps: float, writer: TrajectoryWriter) -> None:
     """Store the last step's crossings, and the frames within it. People move in straight lines."""
-    step, state = run.last_step, run.state
+    step, state = run.log.last_step, run.state
     assert step is not None
     solution = step.solution
     first, beyond = (math.ceil(time * fps - 1e-6) for time in (step.time, run.clock.time))
@@ -24,7 +24,7 @@ def record(run: Run, fps: float, writer: TrajectoryWriter) -> None:
         free_speed = np.zeros(len(run.people))
         free_speed[state.id] = state.free_speed
         speeds = np.hypot(*solution.velocities.T), free_speed[step.id]
-        where = position, surface, run.whereabouts.rise[surface]
+        where = position, surface, run.directory.rise[surface]
         writer.add(Frame(number, step.id, *where, solution.forces, *speeds, solution.contacts))
     writer.add_crossings(step.crossings)
 
@@ -33,8 +33,8 @@ def fire_maps_of(run: Run) -> list[FireMap]:
     """As of the run's last result. There are none without a fire."""
     if not run.scenario.fire:
         return []
+    from evac.features.fire.effects import FireEffects
     from evac.running.fire_record import fire_maps
-    from evac.simulation.features.fire import FireEffects
 
     (seen,) = (it.reported for it in run.features if isinstance(it, FireEffects))
     where = run.scenario.building, run.model.layout

@@ -18,9 +18,9 @@ from evac.results.folder import staged, write_result
 from evac.results.result import Result
 from evac.results.trajectories import trajectory_writer
 from evac.running.recorder import fire_maps_of, record
+from evac.running.simulation import Simulation, SimulationOf
 from evac.simulation.run import Run
 from evac.simulation.setup import travel_distances, with_settings
-from evac.simulation.simulation import Simulation, SimulationOf
 from evac.views.scene.still import StillRenderer, renderer_if
 
 FPS = 5.0

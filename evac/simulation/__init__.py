@@ -1,1 +1,1 @@
-"""Placing people and stepping through an evacuation."""
+"""The state of a run, and the phases of a step."""

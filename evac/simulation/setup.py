@@ -17,10 +17,10 @@ from evac.navigation.model import Model
 from evac.navigation.router import Router, Traveller
 from evac.navigation.travel import Walk, longest_walks
 from evac.navigation.zones import OUT
-from evac.simulation.gates import Gates
-from evac.simulation.population import Population
-from evac.simulation.regions import size_of
-from evac.simulation.state import State
+from evac.placing.population import Population
+from evac.placing.regions import size_of
+from evac.simulation.state.gates import Gates
+from evac.simulation.state.present import State
 
 _LIKE_SIZE = 1.3  # bodies share fields while the largest is at most this times the smallest
 _NARROWEST_IN_CODES = 0.8  # metres

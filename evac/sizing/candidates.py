@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from evac.analysis.brief import brief_of
 from evac.building.schema import Scenario
 from evac.errors import InputError
-from evac.simulation.brief import brief_of
-from evac.simulation.population import populate
+from evac.placing.population import populate
 from evac.simulation.setup import model_of
 from evac.sizing.freedoms import Freedom
 from evac.studies.variants import Case

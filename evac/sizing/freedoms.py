@@ -10,7 +10,7 @@ import numpy as np
 from evac.building import values
 from evac.building.schema import Scenario
 from evac.errors import InputError
-from evac.simulation.population import populate
+from evac.placing.population import populate
 from evac.simulation.setup import model_of
 from evac.studies.variants import in_variant
 from evac.variants.varying import varied

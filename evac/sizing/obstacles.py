@@ -9,7 +9,7 @@ from evac.results.second_opinion import is_queue, title, what_limits
 from evac.sizing.outcome import Outcome, Start
 from evac.studies import statistics
 from evac.studies.summary import times_of
-from evac.studies.work import Run
+from evac.studies.work import RunRecord
 
 
 def obstacles(outcome: Outcome, start: Start) -> Iterator[str]:
@@ -45,7 +45,7 @@ def obstacles(outcome: Outcome, start: Start) -> Iterator[str]:
             yield f"The hand calculation leaves out {', '.join(left_out)}."
 
 
-def _waits_last(scenario: Scenario, run: Run) -> str:
+def _waits_last(scenario: Scenario, run: RunRecord) -> str:
     """Waits for helpers or lifts are in neither the free time nor the hand calculation."""
     if run.time is None or (run.free_time or 0) > 0.9 * run.time:
         return ""

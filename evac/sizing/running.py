@@ -7,6 +7,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from evac.analysis.hand_calculation import by_hand
+from evac.analysis.summary import result_of
 from evac.building.criteria import asked_for
 from evac.building.schema import Scenario
 from evac.building.writer import dump
@@ -16,11 +18,9 @@ from evac.results.files import REPORT, SUMMARY
 from evac.results.result import Result
 from evac.results.staging import replacing
 from evac.running.simulate import run_to_the_end
-from evac.simulation.by_hand import by_hand
-from evac.simulation.outcome import result_of
+from evac.simulation.doubts import cleared
 from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
-from evac.simulation.trust import cleared
 from evac.sizing.candidates import Candidates
 from evac.sizing.freedoms import Freedom, fitting_together, freedom, read_range
 from evac.sizing.guide import Guide, where_people_queue

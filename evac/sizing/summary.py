@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-import evac
 from evac.building.writer import as_data
 from evac.results.files import FORMAT
 from evac.sizing.candidates import Candidates, Design, moved
@@ -16,6 +15,7 @@ from evac.sizing.trials import Trials
 from evac.studies.summary import facts_by_seed, figures_of, narrow_passes
 from evac.verdict.display import value_of
 from evac.verdict.many_runs import judge_runs, judge_variants
+from evac.version import VERSION
 
 
 def summarise(
@@ -34,7 +34,7 @@ def summarise(
     decided = outcome.figures(design, outcome.seeds)
     summary = {
         "format": FORMAT,
-        "version": evac.__version__,
+        "version": VERSION,
         "input_hash": inputs,
         "name": candidates.scenario.name,
         "limit": limit,

@@ -8,7 +8,7 @@ import numpy as np
 
 from evac.sizing.candidates import Candidates, Design
 from evac.studies.journal import Journal
-from evac.studies.work import Run
+from evac.studies.work import RunRecord
 from evac.studies.workers import Runner
 from evac.verdict.many_runs import can_still_pass
 from evac.verdict.one_run import Line, excess, findings
@@ -37,11 +37,11 @@ class Trials:
     stage: str = ""
     used: set[tuple[int, int]] = field(default_factory=set)
 
-    def runs(self, design: Design, case: int, seeds: Sequence[int]) -> list[Run]:
+    def runs(self, design: Design, case: int, seeds: Sequence[int]) -> list[RunRecord]:
         self._make(design, case, seeds)
         return list(self._one_by_one(design, case, seeds))
 
-    def lines(self, design: Design, case: int, run: Run) -> list[Line]:
+    def lines(self, design: Design, case: int, run: RunRecord) -> list[Line]:
         """How a run stands, beginning with whether everyone is safe."""
         checks, criteria = findings(self.candidates.briefs(design)[case], run.facts)
         return [finding.line for finding in checks + criteria]
@@ -70,7 +70,7 @@ class Trials:
                 return Miss(case, lines[0]["name"], [run.seed], _excess(lines))
         return None
 
-    def _one_by_one(self, design: Design, case: int, seeds: Sequence[int]) -> Iterator[Run]:
+    def _one_by_one(self, design: Design, case: int, seeds: Sequence[int]) -> Iterator[RunRecord]:
         """In batches that grow, as a design that has lasted is likely to last longer."""
         number, criteria = (
             self.candidates.number(design, case),

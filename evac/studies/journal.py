@@ -12,7 +12,6 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-import evac
 from evac.building.criteria import Criterion
 from evac.building.schema import Scenario
 from evac.building.writer import as_data
@@ -21,7 +20,8 @@ from evac.fire.field import stamp
 from evac.plugins.registry import installed_plugins, plugin_files
 from evac.results.files import FORMAT, REPORT, SUMMARY
 from evac.results.staging import refuse_locked, settle
-from evac.studies.work import Run
+from evac.studies.work import RunRecord
+from evac.version import VERSION
 
 JOURNAL, RUNS, VARIANTS, DESIGN = "runs.jsonl", "runs.csv", "variants", "design.yaml"
 
@@ -30,7 +30,7 @@ class Journal:
     """A line that identifies the inputs, then a line a run. With no folder it is only in memory."""
 
     def __init__(self, folder: Path | None, inputs: str) -> None:
-        self.runs: dict[tuple[int, int], Run] = {}
+        self.runs: dict[tuple[int, int], RunRecord] = {}
         self._file = folder / JOURNAL if folder else None
         if self._file is None:
             return
@@ -45,7 +45,7 @@ class Journal:
         """Whether the run of a variant and a seed is here, with all that these criteria need."""
         return job in self.runs and self.runs[job].can_be_judged(criteria)
 
-    def add(self, run: Run) -> None:
+    def add(self, run: RunRecord) -> None:
         self._append(run._asdict())
         self.runs[run.variant, run.seed] = run
 
@@ -75,7 +75,7 @@ class Journal:
             )
         for record in records[1:]:
             with suppress(TypeError):
-                run = Run(**record)
+                run = RunRecord(**record)
                 self.runs[run.variant, run.seed] = run
 
     def _append(self, record: dict[str, Any]) -> None:
@@ -92,7 +92,7 @@ class Journal:
 
 def input_hash(scenarios: Mapping[str, Scenario], plugins: Path | None) -> str:
     """Changes with anything that can change the result of a run, which its criteria cannot."""
-    parts: list[object] = [evac.__version__]
+    parts: list[object] = [VERSION]
     parts += [hashlib.sha256(file.read_bytes()).hexdigest() for file in plugin_files(plugins)]
     parts += map(_installed, installed_plugins())
     for name, scenario in scenarios.items():

@@ -11,8 +11,8 @@ import shapely
 from evac.compiled import Floats
 from evac.results.passages import QUEUEING
 from evac.results.result import Result
-from evac.simulation.clock import REVIEW
 from evac.simulation.run import Run
+from evac.simulation.state.clock import REVIEW
 
 Measures = dict[str, float | None]
 """Seconds, by the name of their column in `runs.csv`. None if it never happened."""
@@ -23,7 +23,7 @@ SHARES = 50, 90, 99  # percent
 class Watcher:
     def __init__(self, run: Run) -> None:
         self._run, people, floors = run, run.people, run.scenario.building.floors
-        self._room = run.whereabouts.room(people.surface, people.position)
+        self._room = run.directory.room(people.surface, people.position)
         areas = {(k, room.name): room.area for k, it in enumerate(floors) for room in it.rooms}
         self._area = np.array([*map(areas.get, zip(people.surface, self._room, strict=True))])
         shapely.prepare(self._area)
@@ -46,7 +46,7 @@ class Watcher:
         slow &= ~state.is_out & run.clock.is_review
         self._queued[state.id[slow]] += REVIEW
         for name, kind in zip(
-            *run.whereabouts.next_passage(state.map[slow], state.leg[slow]), strict=True
+            *run.directory.next_passage(state.map[slow], state.leg[slow]), strict=True
         ):
             self._queues[f"queueing:{kind} {name}"] += REVIEW * bool(kind)
 

@@ -16,16 +16,16 @@ from evac.errors import InputError
 from evac.results.files import REPORT, SUMMARY
 from evac.results.staging import replacing
 from evac.results.table import write_csv
+from evac.running.simulation import Simulation
+from evac.simulation.doubts import cleared
 from evac.simulation.setup import model_of, travel_distances, with_settings
-from evac.simulation.simulation import Simulation
-from evac.simulation.trust import cleared
 from evac.studies import statistics
 from evac.studies.journal import RUNS, VARIANTS, Journal, input_hash
 from evac.studies.margin_maps import tightest_maps
 from evac.studies.measures import names_in, value_of
 from evac.studies.summary import Study, summarise, times_of
 from evac.studies.variants import Case, make_cases
-from evac.studies.work import STAGES, Run, pack
+from evac.studies.work import STAGES, RunRecord, pack
 from evac.studies.workers import runner
 
 RUNS_BY_DEFAULT, MOST_BY_DEFAULT, MAX_RUNS = 100, 2000, 100_000
@@ -37,7 +37,7 @@ class Precision(NamedTuple):
     amount: float
     is_share: bool
 
-    def reached(self, runs: list[Run]) -> bool:
+    def reached(self, runs: list[RunRecord]) -> bool:
         times = times_of(runs)
         low, high = statistics.percentile_interval(times)
         scale = times[statistics.percentile_run(times)] if self.is_share else 1.0
@@ -148,7 +148,7 @@ def _store(
     summary: dict[str, Any],
     scenarios: list[Scenario],
     cases: list[Case],
-    runs: list[list[Run]],
+    runs: list[list[RunRecord]],
     plugins: Path | None,
 ) -> None:
     from evac.views.report.parts import Parts
@@ -182,7 +182,9 @@ def described(scenario: Scenario) -> dict[str, Any]:
     return describe_building(scenario, layout, travel_distances(scenario))
 
 
-def fires_of(cases: list[Case], runs: list[list[Run]]) -> list[tuple[str, Fire, dict[str, Any]]]:
+def fires_of(
+    cases: list[Case], runs: list[list[RunRecord]]
+) -> list[tuple[str, Fire, dict[str, Any]]]:
     """For a report: each variant that has a fire, with the summary of that in one of its runs."""
     return [
         (case.name, case.scenario.fire, own[0].fire)
@@ -191,7 +193,7 @@ def fires_of(cases: list[Case], runs: list[list[Run]]) -> list[tuple[str, Fire, 
     ]
 
 
-def _write_runs(file: Path, cases: list[Case], runs: list[Run]) -> None:
+def _write_runs(file: Path, cases: list[Case], runs: list[RunRecord]) -> None:
     header = "variant", "seed", "evacuation_time", "free_time", "people", "evacuated"
     has_fire = any(run.fire is not None for run in runs)
     of_fire = ["margin", "max_dose", "met_untenable", "incapacitated"] * has_fire

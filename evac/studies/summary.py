@@ -10,19 +10,19 @@ from typing import Any
 
 import numpy as np
 
-import evac
+from evac.analysis.brief import brief_of
 from evac.building.criteria import asked_for
 from evac.compiled import Floats
 from evac.results.files import FORMAT
 from evac.results.second_opinion import FAR_APART
-from evac.simulation.brief import brief_of
 from evac.studies import statistics
 from evac.studies.journal import VARIANTS
 from evac.studies.measures import names_in, value_of
 from evac.studies.variants import Case
-from evac.studies.work import REFUGES, Run
+from evac.studies.work import REFUGES, RunRecord
 from evac.verdict.many_runs import judge_runs, judge_variants, standing
 from evac.verdict.one_run import Brief, Facts, findings
+from evac.version import VERSION
 
 _OF_THE_MARGIN = "margin", "limit", "floor", "surface", "place", "x", "y", "aset", "rset"
 
@@ -49,7 +49,7 @@ class Study:
 
 
 def summarise(
-    cases: list[Case], runs: list[list[Run]], inputs: str, limit: float | None
+    cases: list[Case], runs: list[list[RunRecord]], inputs: str, limit: float | None
 ) -> dict[str, Any]:
     """`runs` has a list for each variant, in order of seed."""
     variants: list[dict[str, Any]] = []
@@ -90,7 +90,7 @@ def summarise(
     )
     return {
         "format": FORMAT,
-        "version": evac.__version__,
+        "version": VERSION,
         "input_hash": inputs,
         "runs": len(runs[0]),
         "confidence": statistics.CONFIDENCE,
@@ -101,18 +101,18 @@ def summarise(
     }
 
 
-def times_of(runs: list[Run]) -> Floats:
+def times_of(runs: list[RunRecord]) -> Floats:
     """Inf for a run in which not everyone is safe, however soon they reach a refuge."""
     return np.array(
         [math.inf if it.time is None or it.facts.safety != "pass" else it.time for it in runs]
     )
 
 
-def facts_by_seed(runs: list[Run]) -> dict[int, Facts]:
+def facts_by_seed(runs: list[RunRecord]) -> dict[int, Facts]:
     return {run.seed: run.facts for run in runs}
 
 
-def figures_of(runs: list[Run]) -> dict[str, Any]:
+def figures_of(runs: list[RunRecord]) -> dict[str, Any]:
     times = times_of(runs)
     finished, seed = np.isfinite(times), statistics.percentile_run(times)
     return {
@@ -158,8 +158,8 @@ def _fire_figures(fires: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _measure(name: str, runs: list[Run], first: list[Run] | None) -> dict[str, Any]:
-    def each(runs: list[Run]) -> Floats:
+def _measure(name: str, runs: list[RunRecord], first: list[RunRecord] | None) -> dict[str, Any]:
+    def each(runs: list[RunRecord]) -> Floats:
         found = np.array([value_of(name, run.measures) for run in runs], float)
         return np.nan_to_num(found, nan=math.inf)
 
@@ -184,7 +184,7 @@ def _difference(times: Floats, others: Floats) -> dict[str, Any] | None:
 
 
 def _cautions(
-    variants: list[dict[str, Any]], briefs: list[Brief], runs: list[list[Run]]
+    variants: list[dict[str, Any]], briefs: list[Brief], runs: list[list[RunRecord]]
 ) -> Iterator[str]:
     count = len(runs[0])
     if count < statistics.ENOUGH_RUNS:
@@ -210,7 +210,7 @@ def _cautions(
         yield from (f"'{variant['name']}' {it}" for it in narrow_passes(brief, own))
 
 
-def narrow_passes(brief: Brief, runs: list[Run]) -> Iterator[str]:
+def narrow_passes(brief: Brief, runs: list[RunRecord]) -> Iterator[str]:
     """For each criterion that is met, but not by the whole interval of its percentile."""
     lines = [findings(brief, run.facts)[1] for run in runs]
     for each in zip(*lines, strict=True) if len(runs) >= statistics.ENOUGH_RUNS else ():

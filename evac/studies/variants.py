@@ -15,9 +15,9 @@ from evac.building.reach import RADIUS
 from evac.building.schema import Closable, Scenario, criteria_of
 from evac.building.writer import dump
 from evac.errors import InputError
-from evac.simulation.gates import Gates
-from evac.simulation.regions import size_of
+from evac.placing.regions import size_of
 from evac.simulation.setup import located, model_of, with_settings
+from evac.simulation.state.gates import Gates
 from evac.variants.applying import variants_of, without
 from evac.variants.varying import in_order, varied
 

@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
-import evac
+from evac.analysis.summary import facts_of
 from evac.building.criteria import Criterion
 from evac.errors import InputError, SimulationError
 from evac.plugins.registry import plugin_files
 from evac.running.simulate import run_to_the_end
-from evac.simulation import run as simulation
-from evac.simulation.outcome import facts_of
+from evac.simulation.run import Run
 from evac.studies.measures import Measures, Watcher
 from evac.studies.variants import Cases, in_variant
 from evac.threads import threads
 from evac.verdict.fates import Fate
 from evac.verdict.one_run import Facts
+from evac.version import VERSION
 
 STAGES = np.linspace(0, 1, 51)
 """The shares of the people at which a run's evacuation curve is kept."""
@@ -30,7 +30,9 @@ REFUGES = "some people end in a refuge. The times are until everyone is out or i
 _UNPACKING = threading.Lock()
 
 
-class Run(NamedTuple):
+class RunRecord(NamedTuple):
+    """What a study keeps of one run."""
+
     variant: int
     seed: int
     time: float | None  # None if people remain who are not in a refuge
@@ -61,19 +63,19 @@ class Run(NamedTuple):
 def pack(cases: Cases, plugins: Path | None) -> tuple[str, bytes]:
     """All that a worker needs. A scenario holds its whole plan, so there are no plan files."""
     files = {file.name: file.read_bytes() for file in plugin_files(plugins)}
-    return evac.__version__, cloudpickle.dumps((cases, str(plugins), files))
+    return VERSION, cloudpickle.dumps((cases, str(plugins), files))
 
 
-def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
+def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> RunRecord:
     version, contents = parcel
-    if version != evac.__version__:
-        raise SimulationError(f"a worker has evac {evac.__version__}. Install {version} there")
+    if version != VERSION:
+        raise SimulationError(f"a worker has evac {VERSION}. Install {version} there")
     with _UNPACKING:
         cases, home, folder = _unpack(contents)
     name, scenario, *_ = cases[index]
     try:
         with threads(1):  # the workers fill the cores, and the study has weighed the doubts
-            run = simulation.Run(scenario, seed, Path(folder.name), partial=True)
+            run = Run(scenario, seed, Path(folder.name), partial=True)
             watcher = Watcher(run)
             result = run_to_the_end(run, None, after_step=watcher)
     except InputError as error:
@@ -84,7 +86,7 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> Run:
     out = np.r_[0, np.sort(result.table["exit_time"])][np.ceil(STAGES * result.people).astype(int)]
     facts = facts_of(run, result.summary, result.table)
     warnings = result.summary["warnings"] + [REFUGES] * bool(result.summary.get("in_refuges"))
-    return Run(
+    return RunRecord(
         index,
         seed,
         facts.time,

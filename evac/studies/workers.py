@@ -7,13 +7,13 @@ from importlib.util import find_spec
 from queue import Empty, SimpleQueue
 from typing import Any
 
-import evac
 from evac.cores import completed, core_count, processes
 from evac.errors import InputError, SimulationError
-from evac.studies.work import Run, run_one
+from evac.studies.work import RunRecord, run_one
+from evac.version import VERSION
 
 Parcel = tuple[str, bytes]
-Runner = Callable[[list[tuple[int, int]]], Iterator[Run]]
+Runner = Callable[[list[tuple[int, int]]], Iterator[RunRecord]]
 """Takes pairs of a variant and a seed, and gives each run as it finishes."""
 
 _PATIENCE = 20  # seconds to wait for a scheduler, or for a worker when there is none
@@ -63,7 +63,7 @@ class _Cluster:
         # As the result of a task, the parcel is sent once a worker, and outlives any of them.
         self._sent = client.submit(lambda: parcel, pure=False)
 
-    def run(self, jobs: list[tuple[int, int]]) -> Iterator[Run]:
+    def run(self, jobs: list[tuple[int, int]]) -> Iterator[RunRecord]:
         import distributed
 
         def call(parcel: Parcel, index: int, seed: int) -> Any:
@@ -83,7 +83,7 @@ class _Cluster:
             for _ in futures:
                 yield self._next(finished).result()
         except ModuleNotFoundError as error:
-            cure = f"Install evac {evac.__version__} and its plugins on each worker"
+            cure = f"Install evac {VERSION} and its plugins on each worker"
             raise SimulationError(f"a worker has no module '{error.name}'. {cure}") from None
         except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
             raise SimulationError(f"the cluster failed: {error}. Run again to resume") from None

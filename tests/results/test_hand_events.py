@@ -6,7 +6,7 @@ import shapely
 from shapely import affinity
 
 import evac
-from evac.simulation.by_hand import by_hand
+from evac.analysis.hand_calculation import by_hand
 from tests.scenes import box, dog_leg, opening, room, storeys, straight, walker
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-import evac
+from evac.version import VERSION
 
 
 def render(template: str, **content: Any) -> str:
@@ -49,5 +49,5 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": figure, "minutes": minutes, "persons": persons}
-    environment.globals["version"] = evac.__version__
+    environment.globals["version"] = VERSION
     return environment

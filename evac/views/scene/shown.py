@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-import evac
 from evac.building.entry import unknown_name
 from evac.building.layout import Layout, lay_out
 from evac.building.schema import Scenario
 from evac.building.stair_shares import StairShares
 from evac.compiled import Floats
 from evac.errors import InputError
+from evac.importers.loading import load
 from evac.results.folder import open_result
 from evac.results.result import Result
 from evac.views.scene.recording import Recording
@@ -86,7 +86,7 @@ class Shown:
 
 def open_shown(source: Source) -> Shown:
     if isinstance(source, str | PathLike):
-        source = open_result(source) if Path(source).is_dir() else evac.load(source)
+        source = open_result(source) if Path(source).is_dir() else load(source)
     if isinstance(source, Result):
         recording = Recording(source)
         return Shown(recording.run.scenario, recording.run.layout, recording)

@@ -1,0 +1,1 @@
+"""The built-in features: what only some runs have."""

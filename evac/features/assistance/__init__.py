@@ -1,0 +1,1 @@
+"""Staff who fetch those who cannot leave alone."""

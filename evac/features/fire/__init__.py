@@ -1,0 +1,1 @@
+"""What a fire does to people, and the margin that is left."""

@@ -1,0 +1,1 @@
+"""Lifts: who takes one, which car answers, and how people get in and out."""

@@ -1,0 +1,1 @@
+"""What changes during a run. Nothing here takes a step."""

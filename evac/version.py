@@ -1,0 +1,3 @@
+"""The version of evac."""
+
+VERSION = "0.1.0"
