@@ -23,7 +23,10 @@ if TYPE_CHECKING:
     from evac.errors import InputError, SimulationError
     from evac.importers.loading import load
     from evac.plugins.crowd import Crowd
+    from evac.plugins.feature import Feature, Report
     from evac.plugins.interface import Behaviour, Route, hookimpl
+    from evac.plugins.run_view import RunView
+    from evac.plugins.tasks import Follow, Go, Leave, Queue, Wait
     from evac.results.folder import open_result
     from evac.results.result import Result
     from evac.running.simulate import simulate
@@ -40,20 +43,28 @@ __all__ = [
     "Crowd",
     "Door",
     "Exit",
+    "Feature",
     "Flight",
     "Floor",
+    "Follow",
+    "Go",
     "Group",
     "Hurried",
     "InputError",
+    "Leave",
     "Lift",
     "Orderly",
+    "Queue",
+    "Report",
     "Result",
     "Route",
+    "RunView",
     "Scenario",
     "Simulation",
     "SimulationError",
     "Stair",
     "Study",
+    "Wait",
     "hookimpl",
     "load",
     "open_result",
@@ -67,6 +78,9 @@ __all__ = [
 # Each name is imported when first used, so that `evac --help` does not wait for numba.
 _HOMES = {
     "plugins.crowd": "Crowd",
+    "plugins.feature": "Feature Report",
+    "plugins.run_view": "RunView",
+    "plugins.tasks": "Follow Go Leave Queue Wait",
     "plugins.interface": "Behaviour Route hookimpl",
     "behaviours.orderly": "Hurried Orderly",
     "building.schema": "Building Door Exit Flight Floor Group Lift Scenario Stair",

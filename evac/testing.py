@@ -14,7 +14,7 @@ from evac.plugins.crowd import Crowd
 from evac.plugins.interface import Behaviour, Route
 from evac.results.result import Result
 from evac.running.simulate import simulate
-from evac.simulation.run import Run
+from evac.simulation.start import start_run
 
 __all__ = ["check", "crowd"]
 
@@ -46,7 +46,7 @@ def crowd(
         building = _stair(points, surface)
     people = {"floor": "floor", "positions": points, "speed": speed, "radius": radius}
     scenario = Scenario(**building, people=people, settings={"route": "nearest"})
-    run = Run(scenario, seed, plugins=None, partial=False)
+    run = start_run(scenario, seed, plugins=None, partial=False)
     return run.rules.crowd(0, run.situation(), None)
 
 

@@ -10,8 +10,9 @@ from evac.navigation.gaits import GAITS, LEVEL, ON_A_SLOPE
 from evac.navigation.router import Router
 from evac.placing.population import Population
 from evac.simulation.phases.movement import walk_to
-from evac.simulation.phases.speeds import set_free_speeds
-from evac.simulation.state.gates import Period, gate_rows
+from evac.simulation.phases.speeds import set_own_speeds
+from evac.simulation.state.gates import gate_rows
+from evac.simulation.state.periods import Period
 from evac.simulation.state.present import State
 
 _STRIDE = 0.05  # metres
@@ -28,7 +29,7 @@ class FreeWalks(NamedTuple):
 def walk_alone(people: Population, maps: Ints, router: Router, periods: list[Period]) -> FreeWalks:
     """On foot and unaided, by the quickest way that they may use."""
     ids = np.arange(len(people))
-    everyone = State.at_start(people, ids, ids, maps)
+    everyone = State.at_start(people, ids, maps)
     clock, walked = np.maximum(people.arrival, people.set_off), np.zeros(len(ids))
     walks = FreeWalks(np.full(len(ids), np.nan), np.full(len(ids), np.nan))
     ends = [*(period.start for period in periods[1:]), np.inf]
@@ -94,7 +95,7 @@ def _stride(
     who: Flags,
 ) -> None:
     """Take these people a little way along their routes, each by their own clock."""
-    set_free_speeds(np.inf, people, gate_rows(people.group), router.model, state)
+    set_own_speeds(np.inf, people, gate_rows(people.group, people.is_wheeled), router.model, state)
     carried = np.vecdot(belt[state.surface], state.direction).clip(0)
     speed = np.maximum(state.free_speed + carried, 1e-9)
     seconds = np.minimum(_STRIDE / speed, end - clock[state.id]) * who

@@ -43,7 +43,7 @@ def by_hand(run: Run) -> ByHand:
             elements.on(router.maps[number], router.closed)
 
     def ways_from(period: int, places: Places) -> list[Ways]:
-        router, state = routers[period], State.at_start(people, ids, ids, maps)
+        router, state = routers[period], State.at_start(people, ids, maps)
         state.position, state.surface = places.position.copy(), places.surface.copy()
         find_routes(state, router)
         walks = (state.leg >= 0) & (people.speeds[:, LEVEL] > 0) & np.isfinite(places.time)
@@ -104,3 +104,4 @@ def _left_out(run: Run) -> Iterator[str]:
         "exits that people do not know": any(group.knows is not None for group in scenario.people),
     }
     yield from (what for what, is_there in present.items() if is_there)
+    yield from (f"the feature '{it.name}'" for it in run.features if not it.is_built_in)

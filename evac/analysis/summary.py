@@ -3,17 +3,19 @@
 import hashlib
 import json
 import platform
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
 from evac.analysis.brief import brief_of
+from evac.analysis.feature_reports import report_of
 from evac.analysis.free_walks import walk_alone
 from evac.analysis.hand_calculation import by_hand, hand_summary
+from evac.analysis.remaining import remaining
 from evac.building.schema import criteria_of
 from evac.building.writer import as_data
+from evac.compiled import Flags
 from evac.navigation.gaits import LEVEL
 from evac.navigation.model import Model
 from evac.results.files import FORMAT
@@ -23,32 +25,19 @@ from evac.results.second_opinion import disagreement
 from evac.results.sentences import time_to_safety
 from evac.simulation.run import Run
 from evac.simulation.state.log import Log
-from evac.simulation.state.present import State
 from evac.verdict.fates import INCAPACITATED, UNTENABLE_REFUGE, fates_of
 from evac.verdict.one_run import Facts, judge_run
 from evac.version import VERSION
-
-TRAPPED = "trapped: no open route to an exit that they may use and fit through"
-NO_STEP_FREE_WAY = (
-    "trapped: their wheelchair has no way without steps that it fits through, to an exit, a refuge "
-    "or a lift that they may use"
-)
-IMMOBILE = "cannot move: their speed is 0"
-JAMMED = "jammed: nobody was getting any nearer to an exit"
-RESTING = "resting: their behaviour was keeping them still"
-WAITING = "still waiting: their pre-movement time was not over"
-EXPECTED = "not there yet: their time of arrival had not come"
-SHUT_OUT = "could not come in: there was no room where they arrive"
-WALKING = "still on the way when the run ended"
 
 
 def result_of(run: Run) -> Result:
     """What has happened so far."""
     scenario, model, people, log = run.scenario, run.model, run.people, run.log
-    if run.free_walks is None:
-        run.free_walks = walk_alone(people, run.destinations.own, run.router, run.gates.periods)
-    alone, run.by_hand = run.free_walks, run.by_hand or by_hand(run)
-    exit_names = np.array([t.name for t in model.thresholds] + [""], dtype=object)[log.exit]
+    if "walks" not in (kept := run.analysed):
+        kept["walks"] = walk_alone(people, run.destinations.own, run.router, run.gates.periods)
+        kept["by hand"] = by_hand(run)
+    alone, not_alone, features = kept["walks"], _were_not_alone(run), report_of(run)
+    exit_names, left = run.directory.threshold[log.exit], list(remaining(run, features.reasons))
     table: dict[str, Any] = {
         "id": np.arange(len(people)),
         "group": run.directory.group,
@@ -63,14 +52,12 @@ def result_of(run: Run) -> Result:
         "max_force": log.max_force.copy(),
         "profile": people.profile,
         "arrival": log.entered.copy(),
-        "distance": alone.distance.copy(),
-        "free_time": alone.time.copy(),
+        "distance": np.where(not_alone, np.nan, alone.distance),
+        "free_time": np.where(not_alone, np.nan, alone.time),
     }
     if people.alarm.any():
-        table["alarm"] = people.alarm
-    extras: dict[str, Any] = {}
-    for feature in run.features:
-        feature.report(run, extras, table)
+        table["alarm"] = people.alarm.copy()
+    table |= features.columns
     free_times = table["free_time"][np.isfinite(table["free_time"])]
     summary = {
         "format": FORMAT,
@@ -83,7 +70,7 @@ def result_of(run: Run) -> Result:
         "evacuated": log.evacuated,
         "evacuation_time": (float(log.exit_time.max()) if log.evacuated == len(people) else None),
         "free_time": float(free_times.max()) if len(free_times) else None,
-        **hand_summary(run, run.by_hand),
+        **hand_summary(run, kept["by hand"]),
         "filled_share": run.filled_share,
         "simulated_time": run.clock.time,
         "max_overlap": log.max_overlap,
@@ -94,13 +81,13 @@ def result_of(run: Run) -> Result:
         },
         "doors": _doors(model, log),
         "imposed_flows": imposed_flows(model.layout),
-        "remaining": list(_remaining(run)),
+        "remaining": left,
         "warnings": list(dict.fromkeys(map(str, run.warnings))),
         "doubts": [doubt.as_data() for doubt in run.doubts],
         "notes": scenario.source.notes,
     }
     summary["hand"]["disagreement"] = disagreement(summary, table)
-    summary |= extras
+    summary |= _safety(run, left) | features.summary
     brief = brief_of(scenario, criteria_of(scenario))
     summary["verdict"] = judge_run(brief, facts_of(run, summary, table))
     return Result(summary, table)
@@ -108,14 +95,14 @@ def result_of(run: Run) -> Result:
 
 def facts_of(run: Run, summary: dict[str, Any], table: dict[str, Any]) -> Facts:
     """What a verdict rests on."""
-    remaining, fire = summary["remaining"], summary.get("fire")
+    left, fire = summary["remaining"], summary.get("fire")
     columns = {INCAPACITATED: "incapacitated_time", UNTENABLE_REFUGE: "refuge_untenable_time"}
     times = {
         person["id"]: float(table[columns[person["reason"]]][person["id"]])
-        for person in remaining
+        for person in left
         if person["reason"] in columns
     }
-    fates = fates_of(remaining, times, run.jams.is_stalled, run.is_over)
+    fates = fates_of(left, times, run.jams.is_stalled, run.is_over)
     return Facts(time_to_safety(summary), run.clock.time, fates, summary.get("cleared", {}), fire)
 
 
@@ -128,38 +115,21 @@ def _doors(model: Model, log: Log) -> dict[str, dict[str, Any]]:
     return {name: passage(np.array(crossed)) for name, crossed in times.items()}
 
 
-def _remaining(run: Run) -> Iterator[dict[str, Any]]:
-    model, people, state, log, time = run.model, run.people, run.state, run.log, run.clock.time
-    resting = set(state.id[run.jams.resting(state, run.situation())])
-    if len(outside := np.flatnonzero(np.isnan(log.entered))):
-        state = state.only(np.arange(len(state.id)))
-        state.add(State.at_start(people, outside, outside, outside))
-    heights = run.directory.height(state.surface, state.position)
-    rooms = run.directory.room(state.surface, state.position)
-    for row in np.flatnonzero(~state.is_out):
-        id, surface = int(state.id[row]), model.surfaces[state.surface[row]]
-        if np.isnan(log.entered[id]):
-            reason = EXPECTED if people.arrival[id] > time else SHUT_OUT
-        elif given := next(filter(None, (it.reason(run, id) for it in run.features[::-1])), None):
-            reason = given
-        elif not state.direction[row].any():
-            reason = NO_STEP_FREE_WAY if people.is_wheeled[id] else TRAPPED
-        elif people.speeds[id, LEVEL] == 0:
-            reason = IMMOBILE
-        elif people.set_off[id] > time:
-            reason = WAITING
-        elif id in resting:
-            reason = RESTING
-        else:
-            reason = JAMMED if run.jams.is_stalled else WALKING
-        yield {
-            "id": id,
-            "group": run.directory.group[id],
-            "floor": surface.floor,
-            "surface": surface.name,
-            "place": f"in '{rooms[row]}' " * bool(rooms[row]) + surface.words(),
-            "x": float(state.position[row, 0]),
-            "y": float(state.position[row, 1]),
-            "z": float(heights[row]),
-            "reason": reason,
-        }
+def _safety(run: Run, left: list[dict[str, Any]]) -> dict[str, Any]:
+    """For a run in which people can be safe without leaving."""
+    sheltered = np.where(np.isnan(run.log.exit_time), run.condition.sheltered_time, np.nan)
+    count = int(np.isfinite(sheltered).sum())
+    if not count and not any(floor.refuges for floor in run.scenario.building.floors):
+        return {}
+    safe = np.fmin(sheltered, run.log.exit_time)
+    are_safe = np.isfinite(safe).all() and not run.condition.is_incapacitated.any()
+    are_safe &= all(person["reason"] != INCAPACITATED for person in left)
+    return {"in_refuges": count, "safe_time": float(safe.max()) if are_safe else None}
+
+
+def _were_not_alone(run: Run) -> Flags:
+    """Those who rode a lift, were helped or helped, for whom a walk alone says nothing."""
+    groups = run.scenario.people
+    staff = {group.helped_by.group for group in groups if group.helped_by}
+    in_a_team = np.array([bool(group.helped_by) or group.name in staff for group in groups])
+    return in_a_team[run.people.group] | run.cars.has_ridden

@@ -20,7 +20,7 @@ from evac.behaviours.giving_way import (
     within_reach,
 )
 from evac.behaviours.pace import Spacing, effective_width, pace
-from evac.compiled import Floats, Ints, inner, kernel, loop
+from evac.compiled import Flags, Floats, Ints, inner, kernel, loop
 from evac.walking.lanes import meets_oncoming, swing
 from evac.walking.surroundings import (
     Nearby,
@@ -57,6 +57,7 @@ class Choices(NamedTuple):
     direction: Floats  # (ids, 2) unit vector along which they step; zero to follow the route
     speed: Floats  # m/s along `direction`
     held: Floats  # 1 if they keep to `speed`, and 0 if they walk freely
+    aside: Floats  # m/s along `direction` at which they make room while they wait
     pace: Floats  # m/s of their own walk, before they make room for others
     width: Floats  # metres: the effective width of their passage
     waited: Floats  # the share of their free speed that they have lately lost
@@ -74,6 +75,7 @@ class Deciders(NamedTuple):
 
     row: Ints  # in `People`
     id: Ints
+    is_active: Flags  # whether they walk or wait, as opposed to those who have not set off
     free_speed: Floats
     spacing: Floats  # a factor on the time gap
     distance: Floats  # metres to the exit
@@ -85,7 +87,7 @@ def recall(
     id: Ints,
     position: Floats,
     radius: Floats,
-    free_speed: Floats,
+    is_active: Flags,
     route: Floats,
     distance: Floats,
     choices: Choices,
@@ -96,7 +98,7 @@ def recall(
     standing = Standing(np.empty(n), np.empty(n), np.empty(n), np.empty((n, 2)))
     for i in range(n):
         me = id[i]
-        people.walking[i] = free_speed[i] > 0 and row(route, i) != (0.0, 0.0)
+        people.walking[i] = is_active[i] and row(route, i) != (0.0, 0.0)
         known = choices.width[me] > 0
         heading = row(choices.heading, me) if known else row(route, i)
         people.heading[i, 0], people.heading[i, 1] = heading
@@ -127,7 +129,8 @@ def decide(
     """Update the choices of some deciders. `room`, shape (7, enough), and `picked` are scratch."""
     for k in some:
         i, me = deciders.row[k], deciders.id[k]
-        if deciders.free_speed[k] == 0 or choices.pause[me] > 0:
+        choices.aside[me] = 0.0
+        if not deciders.is_active[k] or choices.pause[me] > 0:
             choices.pause[me] = max(choices.pause[me] - 1, 0)
             continue
         others = near.other[near.start[k] : near.start[k + 1]]
@@ -169,12 +172,13 @@ def decide(
             _walk(choices, me, way, speed, last, not len(others) and way == row(people.route, i))
 
         choices.held[me] = speed < free or urge > 0
+        choices.aside[me] = choices.speed[me] if free == 0 else 0.0
         choices.pace[me], choices.width[me] = speed, width
         choices.pause[me] = _PAUSE if allowed <= EDGING and urge == 0 else 0
         choices.promotion[me] = promoted(choices.promotion[me], deciders.distance[k] - taken_on)
         is_shut_in = in_frame(*last, heading)[0] < EDGING and _backs_onto_a_wall(people, i, walls)
         _note_dead_end(choices, me, is_shut_in and meets_oncoming(people, i, others, seen))
-        _note_waiting(choices, me, in_frame(*last, heading)[0] / free)
+        _note_waiting(choices, me, in_frame(*last, heading)[0] / free if free else 0.0)
         _turn(choices, me, row(people.heading, i), heading)
 
 
@@ -262,7 +266,13 @@ def _turn(choices: Choices, me: int, old: tuple[float, float], new: tuple[float,
 
 @kernel
 def follow(
-    id: Ints, route: Floats, free_speed: Floats, direction: Floats, speed: Floats, held: Floats
+    id: Ints,
+    route: Floats,
+    free_speed: Floats,
+    direction: Floats,
+    speed: Floats,
+    held: Floats,
+    aside: Floats,
 ) -> Floats:
     """The velocities that keep to the last decision, as the route turns and the slope changes."""
     velocity = np.empty((len(id), 2))
@@ -271,5 +281,6 @@ def follow(
         if x == y == 0:
             x, y = row(route, i)
         now = min(speed[id[i]], free_speed[i]) if held[id[i]] else free_speed[i]
+        now = now if free_speed[i] > 0 else aside[id[i]]
         velocity[i, 0], velocity[i, 1] = now * x, now * y
     return velocity

@@ -13,7 +13,6 @@ from evac.behaviours.pace import LOOK_AHEAD, Spacing
 from evac.compiled import Floats
 from evac.plugins.crowd import Crowd
 from evac.plugins.interface import Behaviour, hookimpl
-from evac.threads import in_parts
 from evac.walking.lanes import BESIDE
 from evac.walking.surroundings import Nearby
 
@@ -50,7 +49,7 @@ class Orderly(Behaviour):
         now = (crowd.time + 1e-6) / DECISION
         if math.floor(now) > math.floor(now - crowd.dt / DECISION):
             self._decide(crowd, Choices(*(_memory(crowd, name) for name in Choices._fields)))
-        decided = (_memory(crowd, name) for name in ("direction", "speed", "held"))
+        decided = (_memory(crowd, name) for name in ("direction", "speed", "held", "aside"))
         return follow(crowd.id, crowd.route_direction, crowd.free_speed, *decided)
 
     def _decide(self, crowd: Crowd, choices: Choices) -> None:
@@ -63,12 +62,19 @@ class Orderly(Behaviour):
         boundary = _BOUNDARY + _BOUNDARY_PER_SHYNESS * self.shyness
         cannot_pass = choices.width[everyone.id] + 2 * boundary < _PASSING
         distance = everyone.route_distance + _HINDMOST * (everyone.is_going_back & cannot_pass)
-        people, standing = recall(*bodies, speeds, routes, distance, choices)
+        is_active = (speeds > 0) | everyone.is_waiting
+        people, standing = recall(*bodies, is_active, routes, distance, choices)
         deciders = Deciders(
-            rows, crowd.id, free_speed, crowd.spacing, distance[rows], crowd.last_velocity
+            rows,
+            crowd.id,
+            is_active[rows],
+            free_speed,
+            crowd.spacing,
+            distance[rows],
+            crowd.last_velocity,
         )
         view = _VIEW - _VIEW_PER_FOCUS * self.focus
-        due = (free_speed > 0) & (choices.pause[crowd.id] == 0)
+        due = deciders.is_active & (choices.pause[crowd.id] == 0)
         others = crowd.neighbours(due * LOOK_AHEAD)
         walls = crowd.walls(due * max(BESIDE, view + boundary))
         other = others.other.view(np.uint32)  # an index with no sign needs no check
@@ -83,7 +89,7 @@ class Orderly(Behaviour):
             some = deciders, order[part], people, standing, near
             decide(spacing, acceleration, *some, *scratch, choices)
 
-        in_parts(len(rows), decide_some)
+        crowd.in_parts(decide_some)
 
 
 class Hurried(Orderly):

@@ -195,6 +195,7 @@ class Scenario(Entry):
     people: Many[Annotated[Group, AfterValidator(_check_group)]] = []
     events: Many[Annotated[Event, AfterValidator(_check_event)]] = []
     fire: Annotated[Fire, AfterValidator(_check_fire)] | None = None
+    features: Many[Chosen] = []
     settings: Settings = Settings()
     criteria: Annotated[Criteria, AfterValidator(_check_criteria)] = []
     variants: Variants = []

@@ -1,6 +1,7 @@
 """Lays lifts out: a shaft through the floors, and a place for the car at each that it serves."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,6 +14,25 @@ from evac.building.walkable import ends, left_normal, stretches, strip, subtract
 from evac.errors import Problem
 
 _THICKEST_WALL = 0.5  # metres through which a landing door is cut
+
+
+class Stop(NamedTuple):
+    """Where a car stands at one floor."""
+
+    floor: int  # the indices of the two surfaces
+    surface: int
+    z: float
+    door: np.ndarray  # (2, 2), with the landing on its left
+    threshold: int
+
+
+def stops_of(surfaces: list[Surface], thresholds: list[Threshold], lift: Lift) -> dict[str, Stop]:
+    """By the name of the floor."""
+    return {
+        surfaces[t.left].name: Stop(t.left, t.right, surfaces[t.left].low, t.ends, index)
+        for index, t in enumerate(thresholds)
+        if t.kind == "lift" and t.name == lift.name
+    }
 
 
 def outwards(lift: Lift) -> np.ndarray:

@@ -116,7 +116,11 @@ def _styled(value: Any, key: str = "", inline: bool = False) -> Any:
         styled = CommentedMap({k: _styled(item, k, inline) for k, item in value.items()})
     elif isinstance(value, list):
         inline = inline or not any(isinstance(item, dict) for item in value)
-        each = inline or key in _ONE_A_LINE or key in ("events", "zones", "criteria", "variants")
+        each = (
+            inline
+            or key in _ONE_A_LINE
+            or key in ("events", "zones", "features", "criteria", "variants")
+        )
         styled = CommentedSeq([_styled(item, "", each) for item in value])
     else:
         return value

@@ -23,8 +23,8 @@ from evac.plugins.registry import plugin_files
 from evac.results.files import REPORT
 from evac.results.sentences import fire_findings, sentences, time_to_safety
 from evac.running.simulate import run_to_the_end
-from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
+from evac.simulation.start import start_run
 from evac.views.scene.still import StillRenderer
 
 
@@ -40,7 +40,7 @@ def run_command(
     renderer: StillRenderer | None,
 ) -> int:
     with announce_compiling(), progress_bar("Finding the routes") as show:
-        run = Run(with_settings(scenario, **settings), seed, plugins, partial)
+        run = start_run(with_settings(scenario, **settings), seed, plugins, partial)
         note("loaded plugin", plugin_files(plugins))
         note("warning", dict.fromkeys(map(str, run.warnings)))
         fold(scenario.source.notes)

@@ -60,7 +60,7 @@ class Job:
     def _run(self, scenario: Scenario, plugins: Path | None, partial: bool) -> dict[str, Any]:
         from evac.building.stair_shares import StairShares
         from evac.running.simulate import run_to_the_end
-        from evac.simulation.run import Run
+        from evac.simulation.start import start_run
         from evac.views.scene.recording import Recording
         from evac.views.scene.still import renderer_if
 
@@ -72,7 +72,7 @@ class Job:
             self.status = {"stage": "running", "words": words, "share": out / people}
 
         with renderer_if(True) as renderer:
-            run = Run(scenario, 0, plugins, partial)
+            run = start_run(scenario, 0, plugins, partial)
             result = run_to_the_end(run, self.out, after_step=after_step, renderer=renderer)
         self._recording, summary = Recording(result), result.summary
         self._shares = StairShares(scenario.building, run.model.layout)

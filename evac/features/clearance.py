@@ -1,39 +1,50 @@
-"""Notes when each floor or room that a criterion names is empty for good."""
-
-from typing import Any
+"""The times that criteria with `clear` are judged by."""
 
 import numpy as np
 import shapely
 
 from evac.building.fire import floor_and_room
-from evac.compiled import Ints
-from evac.simulation.feature import Feature
-from evac.simulation.run import Run
+from evac.building.schema import Scenario
+from evac.plugins.feature import Feature, Report
+from evac.plugins.run_view import RunView
 
 
 class Clearance(Feature):
-    """Everyone counts, whether they start there or pass through. A stair is not its floor."""
+    """Notes when each floor or room that a criterion names is empty for good.
 
-    def __init__(self, run: Run) -> None:
+    Everyone counts, whether they start there or pass through. A stair is not its floor.
+    """
+
+    name = "clearance"
+
+    @classmethod
+    def is_needed(cls, scenario: Scenario) -> bool:
+        return any(criterion.clear for criterion in scenario.criteria)
+
+    def start(self, run: RunView) -> None:
         names = (place for criterion in run.scenario.criteria for place in criterion.clear)
         self._places = {name: floor_and_room(run.scenario.building, name) for name in names}
         shapely.prepare([area for _, area in self._places.values()])
         self._empty_from = dict.fromkeys(self._places, 0.0)
 
-    def restrain(self, run: Run) -> None:
-        for name in self._places:
-            if len(self._present(run, name)):
-                self._empty_from[name] = run.clock.time + run.clock.dt
+    def step(self, run: RunView) -> None:
+        for name in self._occupied(run):
+            self._empty_from[name] = run.time + run.dt
 
-    def report(self, run: Run, summary: dict[str, Any], table: dict[str, Any]) -> None:
-        summary["cleared"] = {
-            name: None if len(self._present(run, name)) else round(time, 3)
+    def report(self, run: RunView, report: Report) -> None:
+        occupied = self._occupied(run)
+        report.summary["cleared"] = {
+            name: None if name in occupied else round(time, 3)
             for name, time in self._empty_from.items()
         }
 
-    def _present(self, run: Run, name: str) -> Ints:
-        state, (floor, area) = run.state, self._places[name]
-        rows = np.flatnonzero((state.surface == floor) & ~state.is_out)
-        if area is None or not len(rows):
-            return rows
-        return rows[shapely.intersects_xy(area, *state.position[rows].T)]
+    def _occupied(self, run: RunView) -> list[str]:
+        crowd, occupied = run.crowd(), []
+        surface = crowd.surface_index
+        for name, (floor, area) in self._places.items():
+            rows = np.flatnonzero(surface == floor)
+            if len(rows) and (
+                area is None or shapely.intersects_xy(area, *crowd.position[rows].T).any()
+            ):
+                occupied.append(name)
+        return occupied

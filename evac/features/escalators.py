@@ -1,18 +1,37 @@
-"""Carries those who stand or walk on a running escalator. `Gates` makes it one-way."""
+"""Escalators. That nobody steps on at the wrong end is a matter of gates."""
 
 import numpy as np
 
-from evac.compiled import Floats
-from evac.simulation.feature import Feature
-from evac.simulation.run import Run
+from evac.building.derived import layout_of
+from evac.building.escalators import belts
+from evac.building.schema import Scenario
+from evac.plugins.feature import Feature
+from evac.plugins.run_view import RunView
 
 
 class Escalators(Feature):
-    def carry(self, run: Run, spontaneous: Floats) -> None:
-        state = run.state
-        belt = run.gates.period.belt[state.surface]
+    """Carries those who stand or walk on a running escalator."""
+
+    name = "escalators"
+
+    @classmethod
+    def is_needed(cls, scenario: Scenario) -> bool:
+        return any(stair.escalator for stair in scenario.building.stairs)
+
+    def start(self, run: RunView) -> None:
+        building, self._stopped = run.scenario.building, run.stopped
+        self._belt = belts(building, layout_of(building), run.stopped)
+        self._moves = np.hypot(*self._belt.T) > 0
+
+    def step(self, run: RunView) -> None:
+        if run.stopped != self._stopped:
+            self.start(run)
+        crowd = run.crowd()
+        if not len(rows := np.flatnonzero(self._moves[surface := crowd.surface_index])):
+            return
+        surface = surface[rows]
+        belt = self._belt[surface]
         # It stands while anyone on it heads the other way, who might never get off otherwise.
-        is_against = np.vecdot(belt, state.direction) < 0
-        belt[np.isin(state.surface, state.surface[is_against])] = 0
-        spontaneous += belt
-        self.is_busy = bool(np.any(belt * state.velocity > 0))
+        if (is_against := np.vecdot(belt, crowd.route_direction[rows]) < 0).any():
+            belt[np.isin(surface, surface[is_against])] = 0
+        run.push(crowd.id[rows], belt)

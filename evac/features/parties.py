@@ -1,93 +1,99 @@
-"""Parties set off together, take the same doors and stairs, and wait for their slowest."""
-
-from typing import Any
+"""Parties, such as families."""
 
 import numpy as np
 
-from evac.compiled import Floats, Ints
-from evac.features.following import are_followed
-from evac.simulation.feature import Feature
-from evac.simulation.run import Run
+from evac.building.schema import Scenario
+from evac.compiled import Flags, Floats, Ints
+from evac.plugins.feature import Feature, Report
+from evac.plugins.run_view import RunView
 
 _NEAR, _FAR = 0.7, 2.0  # metres of lead over the last member, between which people slow down
 _EASED = 0.8  # the share of the slowest member's speed to which they slow, if others are following
 _DAWDLE = 0.1  # and if none are
+_BEHIND = 2.0  # metres within which others are following
 _EVENING = 0.25  # metres ahead of their party's middle for which the time gap grows by a factor e
 _MOST_EVENING = 0.7  # and so by at most a factor of two
 
 
 class Parties(Feature):
-    """Sets `run.leader`: for each id, the member whose choices the party follows."""
+    """Parties set off together, take the same doors and stairs, and wait for their slowest."""
 
-    def __init__(self, run: Run) -> None:
-        people, ways = run.people, run.destinations
-        self._is_member = np.zeros(len(people), bool)
-        for index, group in enumerate(run.scenario.people):
-            own = people.group == index
-            for surface in np.unique(people.surface[own]) if group.party else ():
-                ids = np.flatnonzero(own & (people.surface == surface))
-                for party in _neighbours(ids, people.position, people.arrival, group.party or 1):
-                    leader = party[people.radius[party].argmax()]  # whose way fits them all
-                    run.leader[party], self._is_member[party] = leader, len(party) > 1
-                    people.set_off[party] = people.set_off[party].max()
-                    alike = party[people.is_wheeled[party] == people.is_wheeled[leader]]
-                    ways.own[alike] = ways.home[alike] = ways.own[leader]
-        ways.send(run.state, None)
-        # The leg by which each leader last made to leave each zone, by leader, map and zone.
-        self._legs: dict[tuple[int, int, int], int] = {}
-        self._agreed = np.full(len(people), -1)
-        self._closed = run.gates.closed
+    name = "parties"
 
-    def restrain(self, run: Run) -> None:
-        state = run.state
-        rows = np.flatnonzero(self._is_member[state.id] & (state.leg >= 0) & (state.map >= 0))
-        self._follow_the_leaders(run, rows)
-        # Those on another errand, such as a lift that the rest did not fit, are not waited for.
-        rows = rows[state.free_speed[rows] > 0]
-        _, party = np.unique(
-            run.leader[state.id[rows]] * len(run.router.maps) + state.map[rows], return_inverse=True
+    @classmethod
+    def is_needed(cls, scenario: Scenario) -> bool:
+        return any(group.party for group in scenario.people)
+
+    def start(self, run: RunView) -> None:
+        people = run.people
+        names, floors, position, arrival = (
+            people.group,
+            people.floor,
+            people.position,
+            people.arrival,
         )
-        distance, size = state.distance[rows], np.bincount(party)
+        self._parties: list[Ints] = []
+        for group in (group for group in run.scenario.people if group.party):
+            for floor in dict.fromkeys(floors[names == group.name]):
+                ids = np.flatnonzero((names == group.name) & (floors == floor))
+                found = _neighbours(ids, position, arrival, group.party or 1)
+                self._parties += [party for party in found if len(party) > 1]
+        self._party = np.full(len(people), -1)
+        for number, party in enumerate(self._parties):
+            self._party[party] = number
+            run.join(party)
+        self._members = np.flatnonzero(self._party >= 0)
+        self._errand = np.zeros(len(people), int)
+
+    def step(self, run: RunView) -> None:
+        crowd = run.crowd(self._members)
+        ids, distance, speed = crowd.id, crowd.route_distance, crowd.free_speed
+        if run.is_review:
+            # Those who go elsewhere, as to a lift that the rest did not fit, are not waited for.
+            errands = [
+                *zip(self._party[ids], crowd.task, crowd.owner, crowd.is_waiting, strict=True)
+            ]
+            exits = np.where(crowd.owner == "", -1, crowd.route_exit)
+            numbers: dict[object, int] = {}
+            self._errand[ids] = [
+                numbers.setdefault(it, len(numbers)) for it in zip(errands, exits, strict=True)
+            ]
+            self._errand[np.setdiff1d(self._members, ids)] = -1
+        walks = (speed > 0) & (distance < np.inf) & (self._errand[ids] >= 0)
+        ids, distance, speed = ids[walks], distance[walks], speed[walks]
+        size = np.bincount(party := self._errand[ids])
         last, slowest = np.zeros(len(size)), np.full(len(size), np.inf)
         np.maximum.at(last, party, distance)
-        np.minimum.at(slowest, party, state.free_speed[rows])
+        np.minimum.at(slowest, party, speed)
         # A large party is long, so its front is not ahead until it is further off.
         lead = (last[party] - distance) / np.sqrt(np.maximum(size[party] / 2, 1))
-        least = np.full(len(rows), _EASED)
-        is_followed = are_followed(run, rows[lead > _FAR], run.leader[state.id])
-        least[lead > _FAR] = np.where(is_followed, _EASED, _DAWDLE)
+        least = np.full(len(ids), _EASED)
+        if (is_far := lead > _FAR).any():
+            least[is_far] = np.where(self._are_followed(run, ids[is_far]), _EASED, _DAWDLE)
         share = np.interp(lead, [_NEAR, _FAR], [0, 1])
-        eased = slowest[party] * (1 + share * (least - 1))
-        state.free_speed[rows] = np.where(lead > _NEAR, eased, state.free_speed[rows])
+        eased = np.where(lead > _NEAR, slowest[party] * (1 + share * (least - 1)), np.inf)
         # In a queue, those in front leave longer gaps and those behind close up.
-        ahead = (np.bincount(party, distance) / size)[party] - distance
-        state.spacing[rows] *= np.exp((ahead / _EVENING).clip(-_MOST_EVENING, _MOST_EVENING))
+        ahead = np.bincount(party, distance)[party] / size[party] - distance
+        run.limit(
+            ids, eased, spacing=np.exp((ahead / _EVENING).clip(-_MOST_EVENING, _MOST_EVENING))
+        )
 
-    def _follow_the_leaders(self, run: Run, rows: Ints) -> None:
-        state, ids = run.state, run.state.id[rows]
-        if run.gates.closed != self._closed:  # legs are numbered anew
-            self._closed, self._legs, self._agreed[:] = run.gates.closed, {}, -1
-        has_changed = state.leg[rows] != self._agreed[ids]
-        if not has_changed.any():
-            return
-        leaders = rows[has_changed & (run.leader[ids] == ids)]
-        for row in leaders.tolist():
-            self._legs[state.id[row], state.map[row], state.zone[row]] = state.leg[row]
-        for row in rows[has_changed | np.isin(run.leader[ids], state.id[leaders])].tolist():
-            key = run.leader[state.id[row]], state.map[row], state.zone[row]
-            if (leg := self._legs.get(key, state.leg[row])) != state.leg[row]:
-                state.leg[row], state.read_at[row] = leg, np.inf
-        self._agreed[ids] = state.leg[rows]
-        run.router.steer(state.walkers, run.clock.dt)
+    def _are_followed(self, run: RunView, ids: Ints) -> Flags:
+        """Whether anyone who is not of their party is on the move close behind each of these."""
+        crowd = run.crowd(ids)
+        near, everyone = crowd.neighbours(_BEHIND), crowd.everyone
+        theirs = everyone.route_distance[near.other]
+        counts = self._party[everyone.id[near.other]] != self._party[ids[near.owner]]
+        counts &= (everyone.free_speed[near.other] > 0) & (theirs < np.inf)
+        counts &= theirs > crowd.route_distance[near.owner]
+        return np.bincount(near.owner[counts], minlength=len(ids)) > 0
 
-    def report(self, run: Run, summary: dict[str, Any], table: dict[str, Any]) -> None:
-        members = np.flatnonzero(self._is_member)
-        leaders, party = np.unique(run.leader[members], return_inverse=True)
-        table["party"] = np.full(len(run.people), np.nan)
-        table["party"][members] = party
-        spreads = [np.ptp(run.log.exit_time[members[party == k]]) for k in range(len(leaders))]
-        spreads = [float(spread) for spread in spreads if np.isfinite(spread)]
-        summary["parties"] = {"count": len(leaders), "max_spread": max(spreads, default=None)}
+    def report(self, run: RunView, report: Report) -> None:
+        report.columns["party"] = np.where(self._party >= 0, self._party, np.nan)
+        exit_time = run.people.exit_time
+        spreads = [float(np.ptp(exit_time[party])) for party in self._parties]
+        most = max(filter(np.isfinite, spreads), default=None)
+        report.summary["parties"] = {"count": len(self._parties), "max_spread": most}
 
 
 def _neighbours(ids: Ints, position: Floats, arrival: Floats, size: int) -> list[Ints]:

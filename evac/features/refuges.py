@@ -1,120 +1,115 @@
-"""Sends those who have no way out to a refuge, where they wait in safety."""
-
-from typing import Any
+"""Refuges, in which those who have no way out wait in safety."""
 
 import numpy as np
 import shapely
 
-from evac.building.lifts import floor_space, is_named
-from evac.compiled import Flags
+from evac.building.derived import layout_of
+from evac.building.lifts import floor_space
+from evac.building.schema import Scenario
+from evac.compiled import Ints
 from evac.errors import InputError, Problem
-from evac.navigation.goals import Spot
+from evac.plugins.feature import Feature, Report
+from evac.plugins.run_view import RunView
+from evac.plugins.tasks import Go, Wait
 from evac.results.passages import passage
-from evac.simulation.feature import Feature
-from evac.simulation.run import Run
-from evac.verdict.fates import NEVER_HAD_A_WAY, SHELTERED, STRANDED
 
 NO_ROOM = "could not get into a refuge: it was full, or the way was blocked"
 
 _SETTLING = 3.0  # seconds for which people move on into a refuge, to leave its entrance free
 _LEAST_ROOM = 0.2  # metres of radius
-# In radii from someone's centre, which may itself be off the nodes if they stand against a wall.
-_UNDERFOOT = 0.6 * (np.indices((3, 3)).reshape(2, -1).T - 1)
 
 
 class Refuges(Feature):
-    """Someone is in a refuge while their centre is. If they are pushed out, they go back in."""
+    """Sends whoever has no way out to the nearest refuge that has room for them.
 
-    def __init__(self, run: Run) -> None:
-        self._names, self._areas, goals = [], [], list[Spot]()
-        for surface, floor in enumerate(run.scenario.building.floors):
+    Someone is in a refuge while their centre is. If they are pushed out, they go back in.
+    """
+
+    name = "refuges"
+    priority = -20
+
+    @classmethod
+    def is_needed(cls, scenario: Scenario) -> bool:
+        return any(floor.refuges for floor in scenario.building.floors)
+
+    def start(self, run: RunView) -> None:
+        building, people = run.scenario.building, run.people
+        self._names, self._floors, self._areas = list[str](), list[int](), []
+        for index, floor in enumerate(building.floors):
             for number, refuge in enumerate(floor.refuges):
-                area = refuge.area.intersection(run.model.surfaces[surface].polygon)
+                area = refuge.area.intersection(layout_of(building).surfaces[index].polygon)
                 if area.buffer(-_LEAST_ROOM).is_empty:
                     message = f"refuge '{refuge.name}' has no room on floor '{floor.name}'. Move it"
-                    raise InputError(Problem(message, ("floors", surface, "refuges", number)))
+                    raise InputError(Problem(message, ("floors", index, "refuges", number)))
                 shapely.prepare(area)
                 self._names.append(f"{floor.name}/{refuge.name}")
-                self._areas.append((surface, area))
-                largest = max(shapely.get_parts(area), key=shapely.area)
-                x, y = shapely.maximum_inscribed_circle(largest, 0.02).coords[0]
-                goals.append(Spot(surface, x, y))
-        self._goals = tuple(goals)
-        self._space = floor_space(run.people.radius, run.people.is_wheeled)
-        self._errand = np.full(len(run.people), -2)  # the map that each was sent on
-        self._refuge = np.full(len(run.people), -1)
-        self._since = np.full(len(run.people), np.nan)
-        self._is_on_the_way = np.zeros(len(run.people), bool)
-        self._could_leave: dict[object, Flags] = {}  # by kind of person, and then by zone
+                self._floors.append(index)
+                self._areas.append(area)
+        self._space = floor_space(people.radius, people.is_wheeled)
+        self._seekers = np.empty(0, int)  # ids of those who have no way out
+        self._refuge = np.full(len(people), -1)  # by id: the one that they are in
+        self._first_in = np.full(len(people), np.inf)  # seconds
 
-    def plan(self, run: Run) -> None:
-        if not run.clock.is_review:
-            return
-        state, ways = run.state, run.destinations
-        is_bound = (ways.errand == self._errand)[state.id]
-        is_lost = (ways.errand[state.id] < 0) & (state.map >= 0) & (state.leg < 0)
-        rows = np.flatnonzero((is_bound | is_lost) & ~run.is_helped[state.id])
-        can_leave = ways.shortest(state, rows, ways.home[state.id[rows]]).distance < np.inf
-        ways.redirect(state, rows[can_leave & is_bound[rows]], -1)
-        rows = rows[~can_leave & ~is_bound[rows]]
-        maps = ways.to_goals(ways.home[state.id[rows]], self._goals)
-        can_shelter = ways.shortest(state, rows, maps).distance < np.inf
-        ways.redirect(state, rows[can_shelter], maps[can_shelter])
-        self._errand[state.id[rows[can_shelter]]] = maps[can_shelter]
+    def step(self, run: RunView) -> None:
+        if run.is_review:
+            self._find_seekers(run)
+        if len(self._seekers) or (self._refuge >= 0).any():
+            self._count_in(run)
+        if run.is_review and len(self._seekers):
+            self._send(run)
 
-    def restrain(self, run: Run) -> None:
-        state, now = run.state, run.clock.time
-        is_inside = (state.map >= 0) | run.is_sheltered[state.id]  # even if they have fallen there
-        rows = np.flatnonzero((run.destinations.errand == self._errand)[state.id] & is_inside)
-        self._refuge[:] = -1
-        for number, (surface, area) in enumerate(self._areas if len(rows) else ()):
-            here = rows[state.surface[rows] == surface]
-            ids = state.id[here[shapely.contains_xy(area, *state.position[here].T)]]
-            ids = ids[np.argsort(self._since[ids], kind="stable")]
-            # Disks pack more closely than wheelchairs, and can stand over the edge.
-            fit = max((np.cumsum(self._space[ids]) <= area.area).sum(), 1)
-            self._refuge[ids[:fit]] = number
-        inside = rows[self._refuge[state.id[rows]] >= 0]
-        ids = state.id[inside]
-        self._since[ids] = np.fmin(self._since[ids], now)
-        run.is_sheltered[:] = self._refuge >= 0
-        settled = inside[self._since[ids] < now - _SETTLING]
-        state.free_speed[settled], state.direction[settled], state.read_at[settled] = 0, 0, np.inf
-        self._is_on_the_way[:] = False
-        self._is_on_the_way[state.id[rows]] = state.leg[rows] >= 0
+    def _find_seekers(self, run: RunView) -> None:
+        """Those who have no way out, and for whom no other feature has anything better."""
+        crowd, people = run.crowd(), run.people
+        ids = np.union1d(self._seekers, crowd.id[crowd.route_distance == np.inf])
+        ids = run.crowd(ids[people.is_free[ids]]).id
+        fallen_there = np.flatnonzero(people.is_incapacitated & (self._refuge >= 0))
+        seekers = np.r_[ids[run.way(ids).distance == np.inf], fallen_there]
+        run.assign(gone := np.setdiff1d(self._seekers, seekers))
+        self._seekers, self._first_in[gone] = seekers, np.inf
 
-    def reason(self, run: Run, id: int) -> str | None:
-        if self._refuge[id] >= 0:
-            return self._why_sheltered(run, id)
-        return NO_ROOM if self._is_on_the_way[id] and run.jams.is_stalled else None
+    def _count_in(self, run: RunView) -> None:
+        crowd, refuge = run.crowd(self._seekers), np.full(len(self._refuge), -1)
+        id, position, surface = crowd.id, crowd.position, crowd.surface_index
+        for number, (floor, area) in enumerate(zip(self._floors, self._areas, strict=True)):
+            if len(here := np.flatnonzero(surface == floor)):
+                ids = id[here[shapely.contains_xy(area, *position[here].T)]]
+                ids = ids[np.argsort(self._first_in[ids], kind="stable")]
+                # Disks pack more closely than wheelchairs, and can stand over the edge.
+                fit = max((np.cumsum(self._space[ids]) <= area.area).sum(), 1)
+                refuge[ids[:fit]] = number
+        if len(changed := np.flatnonzero(refuge != self._refuge)):
+            came, went = changed[refuge[changed] >= 0], changed[refuge[changed] < 0]
+            self._refuge, self._first_in[came] = refuge, np.minimum(self._first_in[came], run.time)
+            run.mark(came, is_sheltered=True)
+            run.mark(went, is_sheltered=False)
 
-    def _why_sheltered(self, run: Run, id: int) -> str:
-        """A refuge is safety only for those who could not have left with every way open."""
-        people, index = run.people, int(run.people.group[id])
-        group, size = (
-            run.scenario.people[index],
-            run.router.travellers[run.destinations.own[id]].size,
-        )
-        is_on_foot = bool(group.helped_by or not people.is_wheeled[id])
-        if (key := (index, size, is_on_foot)) not in self._could_leave:
-            unused = run.gates.unused[index][not is_on_foot]
-            lifts = [it.name for it in run.scenario.building.lifts if is_named(it, group.uses)]
-            self._could_leave[key] = run.model.has_way_out(size, unused, lifts)
-        (row,) = run.state.rows_of([id])
-        underfoot = run.state.position[row] + people.radius[id] * _UNDERFOOT
-        zones = run.model.zoning(size).zone_at(run.state.surface[row], underfoot)
-        if self._could_leave[key][zones].any():
-            return STRANDED
-        can_walk = not (people.is_wheeled[id] or group.helped_by) and group.uses != []
-        return NEVER_HAD_A_WAY if can_walk else SHELTERED
+    def _send(self, run: RunView) -> None:
+        ids = self._seekers
+        is_in = self._refuge[ids] >= 0
+        run.assign(ids[is_in & (self._first_in[ids] < run.time - _SETTLING)], Wait())
+        taken = np.bincount(self._refuge[ids[is_in]], self._space[ids[is_in]], len(self._areas))
+        ids = ids[~is_in]
+        has_room = (taken == 0) | (taken + self._space[ids, None] <= shapely.area(self._areas))
+        for choice in np.unique(has_room, axis=0):
+            some, names = ids[(has_room == choice).all(axis=1)], np.array(self._names)[choice]
+            can_go = self._can_reach(run, some, names.tolist())
+            run.assign(some[~can_go])
+            if can_go.any():
+                run.assign(some[can_go], Go(names.tolist(), within=0))
 
-    def report(self, run: Run, summary: dict[str, Any], table: dict[str, Any]) -> None:
-        times = np.where(self._refuge >= 0, self._since, np.nan)
-        table["refuge"] = np.array([*self._names, ""], object)[self._refuge]
-        table["refuge_time"] = times
-        safe = np.fmin(times, run.log.exit_time)
-        summary["in_refuges"] = int((self._refuge >= 0).sum())
-        summary["safe_time"] = float(safe.max()) if np.isfinite(safe).all() else None
-        summary["refuges"] = {
+    @staticmethod
+    def _can_reach(run: RunView, ids: Ints, names: list[str]) -> np.ndarray:
+        return run.way(ids, names).distance < np.inf if names else np.zeros(len(ids), bool)
+
+    def report(self, run: RunView, report: Report) -> None:
+        times = np.where(self._refuge >= 0, run.people.sheltered_time, np.nan)
+        report.columns["refuge"] = np.array([*self._names, ""], object)[self._refuge]
+        report.columns["refuge_time"] = times
+        report.summary["refuges"] = {
             name: passage(times[self._refuge == number]) for number, name in enumerate(self._names)
         }
+        if report.is_stalled:
+            outside = self._seekers[self._refuge[self._seekers] < 0]
+            shut_out = outside[self._can_reach(run, outside, self._names)]
+            report.reasons |= dict.fromkeys(shut_out.tolist(), NO_ROOM)

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from evac.building.flows import BOUNDARY, LEVEL_FLOW
 from evac.building.surface import Surface, spot
 from evac.building.twins import twin_exits, width_of_twins
 from evac.compiled import Floats, Ints
 from evac.hydraulic.gaps import Gap, gaps_of
-from evac.navigation.choice import BOUNDARY, LEVEL_FLOW
 from evac.navigation.model import Model
 from evac.navigation.routes import RouteMap
 from evac.navigation.zones import Leg

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac.building.flows import BOUNDARY, LEVEL_FLOW
 from evac.compiled import Floats, Ints, inner, kernel, loop
 from evac.navigation.steering import (
     FlatRoutes,
@@ -19,8 +20,6 @@ from evac.navigation.steering import (
 
 RINGS = 64
 """Queues are counted in rings round a threshold; ring k starts at (k / 3)^2 metres."""
-
-LEVEL_FLOW, BOUNDARY = 1.3, 0.3  # persons/m/s, and the metres of a width that go unused, after SFPE
 
 _ROUND_A_CORNER = 2.0  # metres by which the walk to a queue that is in sight may exceed a beeline
 _IN_A_QUEUE = 3.0  # people within 1.5 m ahead who make a queue felt, wherever its head is

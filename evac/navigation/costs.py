@@ -4,12 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from evac.building.flows import BOUNDARY, LEVEL_FLOW
 from evac.compiled import Floats, Ints
-from evac.navigation.choice import BOUNDARY, LEVEL_FLOW, Costs, link_costs
+from evac.navigation.choice import Costs, link_costs
 from evac.navigation.gaits import LEVEL, ON_A_SLOPE
 from evac.navigation.goals import NOWHERE
 from evac.navigation.model import Model
-from evac.navigation.routes import RouteMap
+from evac.navigation.routes import LinkCost, RouteMap
 from evac.navigation.zones import OUT
 
 SPEEDS = np.array([1.3, 0.5, 0.65, 1.3, 1.3])  # m/s in plan, for each gait
@@ -77,14 +78,18 @@ def by_time(
 
 def costs_beyond(route_map: RouteMap, costs: Costs, ahead: Floats) -> tuple[Floats, Ints]:
     """With these queues: the least cost from each leg's threshold on, and the leg that is next."""
+    total, following = route_map.costs(cost_of_links(costs, ahead))
+    return total + costs.toll, following
+
+
+def cost_of_links(costs: Costs, ahead: Floats) -> LinkCost:
     costs = costs._replace(ahead=ahead)
 
     def cost(earlier: Ints, later: Ints, length: Floats) -> Floats:
         leaves = (costs.onward[earlier] >= 0) & (costs.onward[earlier] != later)
         return link_costs(costs, later, length) + costs.toll[later] + _LEAVING_A_STAIR * leaves
 
-    total, following = route_map.costs(cost)
-    return total + costs.toll, following
+    return cost
 
 
 def gaits(model: Model, route_map: RouteMap) -> Ints:

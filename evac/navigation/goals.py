@@ -26,6 +26,10 @@ Goal = Spot | int
 """A spot, or the index of a threshold."""
 
 
+def are_passing(goals: tuple[Goal, ...]) -> bool:
+    return any(isinstance(goal, Spot) and goal.is_passing for goal in goals)
+
+
 def legs_to(goal: Goal, zoning: Zoning, thresholds: list[Threshold]) -> Iterator[Leg]:
     if not isinstance(goal, Spot):
         yield from exit_legs(zoning, goal, thresholds[goal])

@@ -15,7 +15,7 @@ from evac.compiled import Flags, Floats, Ints
 from evac.contact.space import make_space
 from evac.errors import InputError, Problem
 from evac.navigation.fields import Known
-from evac.navigation.goals import Goal, Spot, legs_to
+from evac.navigation.goals import Goal, are_passing, legs_to
 from evac.navigation.marching import SLOW_NODES
 from evac.navigation.raster import Size, coarsest_cell
 from evac.navigation.routes import RouteMap
@@ -48,6 +48,7 @@ class Model:
         # the factor that its pitch puts on the speeds of profiles.
         self.uphill = np.zeros((len(self.surfaces), 2))
         self.is_ramp = np.zeros(len(self.surfaces), bool)
+        self.has_steps = np.array([surface.has_steps for surface in self.surfaces])
         self.ease = np.ones(len(self.surfaces))
         for index, flight in enumerate(self.surfaces):
             if flight.bottom is not None and flight.top is not None:
@@ -129,7 +130,7 @@ class Model:
         if goals:
             legs = [leg for leg in legs if leg.next_zone != OUT]
             legs += [leg for goal in goals for leg in legs_to(goal, zoning, self.thresholds)]
-        if any(isinstance(goal, Spot) and goal.is_passing for goal in goals):
+        if are_passing(goals):
             return RouteMap(zoning, legs, {})
         return self._maps.setdefault(key, RouteMap(zoning, legs, self._marches))
 

@@ -9,14 +9,15 @@ import shapely
 
 from evac.compiled import Flags, Floats, Ints
 from evac.navigation.choice import RINGS, Costs, change_legs, count_queues, gains, steer
-from evac.navigation.costs import SPEEDS, Tolls, by_distance, by_time, costs_beyond, ease, gaits
-from evac.navigation.gaits import GAITS, LEVEL
-from evac.navigation.goals import Goal
+from evac.navigation.costs import Tolls, by_distance, by_time, costs_beyond, ease, gaits
+from evac.navigation.gaits import GAITS
+from evac.navigation.goals import Goal, are_passing
 from evac.navigation.model import Model
 from evac.navigation.patch import Window
 from evac.navigation.raster import Size
 from evac.navigation.routes import RouteMap
-from evac.navigation.steering import Walkers, off_the_nodes
+from evac.navigation.steering import Walkers, off_the_nodes, onto_the_nodes
+from evac.navigation.via import costs_via
 from evac.navigation.zones import OUT
 from evac.threads import in_parts, part_of
 
@@ -33,6 +34,7 @@ class Traveller:
     unused: frozenset[int]  # thresholds of the exits and stairs that they may not use
     goals: tuple[Goal, ...] = ()  # if they are not making for an exit
     tolls: Tolls = ()
+    via: frozenset[int] = frozenset()  # the thresholds of a door or a stair that they are to take
 
 
 class Way(NamedTuple):
@@ -40,8 +42,8 @@ class Way(NamedTuple):
 
     direction: Floats
     distance: Floats  # metres; inf if there is no way
-    end: Ints  # the threshold at which it ends, or -1
-    toll: Floats  # metres that smoke adds to it, by a detour or by its toll
+    end: Ints  # the surface on which it ends, or -1
+    toll: Floats  # metres that tolls add to it, or a detour round them
 
 
 class Lengths(NamedTuple):
@@ -62,6 +64,9 @@ class Router:
         self.closed = closed
         self.travellers: list[Traveller] = []
         self.maps: list[RouteMap] = []
+        self.edition = 0  # counts the times that the number of a map or a leg has changed meaning
+        self._numbers: dict[Traveller, int] = {}
+        self._lately_asked: set[int] = set()
         self._costs: list[Costs] = []
         self._following: dict[int, Ints] = {}
         self._spare: list[int] = []  # the numbers of maps that have been forgotten
@@ -70,15 +75,21 @@ class Router:
 
     def map_for(self, traveller: Traveller) -> int:
         """The number of the map that such a person follows."""
-        if traveller not in self.travellers:
-            self._put(self._spare.pop() if self._spare else len(self.maps), traveller)
-        return self.travellers.index(traveller)
+        if (number := self._numbers.get(traveller)) is None:
+            number = self._spare.pop() if self._spare else len(self.maps)
+            self._put(number, traveller)
+        self._lately_asked.add(number)
+        return number
 
-    def forget(self, number: int) -> None:
-        """Free a map that nobody follows any more."""
-        self.travellers[number], self.maps[number] = self.travellers[0], self.maps[0]
-        self._costs[number] = self._costs[0]
-        self._spare.append(number)
+    def forget_unused(self, followed: Ints) -> None:
+        """Free the maps to passing goals that nobody follows, or has asked for since last time."""
+        for number in set(self._numbers.values()) - self._lately_asked - set(followed.tolist()):
+            if are_passing(self.travellers[number].goals):
+                del self._numbers[self.travellers[number]]
+                self.maps[number], self._costs[number] = self.maps[0], self._costs[0]
+                self._spare.append(number)
+                self.edition += 1
+        self._lately_asked.clear()
 
     def with_no_queues(self, closed: frozenset[int], maps: int) -> "Router":
         """Another with the first so many of these maps, and with these thresholds closed."""
@@ -90,7 +101,8 @@ class Router:
     def close(self, closed: frozenset[int], walkers: Walkers) -> None:
         """From now on exactly these thresholds are closed. Everyone thinks again."""
         self.closed = closed
-        for number, traveller in enumerate(self.travellers):
+        self.edition += 1
+        for traveller, number in self._numbers.items():
             self._put(number, traveller)
         walkers.zone[:] = walkers.leg[:] = walkers.gave_up[:] = -1
 
@@ -116,17 +128,19 @@ class Router:
         for number in choices:
             flat, costs = self.maps[number].flat, self._costs[number]
             if self.weighs_queues and self.sees_all:
-                costs.beyond[:], _ = costs_beyond(self.maps[number], costs, self._ahead)
+                costs.beyond[:] = self._beyond(number, self._ahead)
             gain = self._gains(number, walkers, moving)
             keen = np.flatnonzero(gain > 0)
             order = keen[np.argsort(-gain[keen], kind="stable")]
             change_legs(flat, costs, walkers, order, moving)
 
-    def shortest(self, traveller: Traveller, position: Floats, surface: Ints) -> Way:
-        """The shortest way from each of these places."""
-        is_known = traveller in self.travellers
+    def shortest(
+        self, traveller: Traveller, position: Floats, surface: Ints, radius: Floats
+    ) -> Way:
+        """The shortest way for bodies at these places."""
+        is_known = traveller in self._numbers or are_passing(traveller.goals)
         route_map = self.maps[self.map_for(traveller)] if is_known else self._route_map(traveller)
-        n = len(surface)
+        n, position = len(surface), onto_the_nodes(route_map.flat, position, surface, radius)
         zone, leg, came_by, gave_up = np.full((4, n), -1)
         route = np.zeros(n, np.int64), zone, leg, came_by, gave_up
         way = np.zeros((n, 2)), np.full(n, np.inf)
@@ -134,7 +148,7 @@ class Router:
         costs = by_distance(route_map, self._ahead, traveller.tolls)
         steer(route_map.flat, costs, walkers, 0, 0.0)
         toll = np.r_[costs.beyond - route_map.beyond, 0][leg]
-        return Way(*way, np.r_[route_map.last_thresholds, -1][leg], toll)
+        return Way(*way, np.r_[route_map.surfaces[route_map.last_legs], -1][leg], toll)
 
     def following(self, number: int) -> Ints:
         """For each leg of a map, the one that comes next if there are no queues."""
@@ -142,11 +156,6 @@ class Router:
             found = costs_beyond(self.maps[number], self._costs[number], 0 * self._ahead)
             self._following[number] = found[1].astype(np.int64)
         return self._following[number]
-
-    def tolls(self, number: int) -> Floats:
-        """In seconds, for each leg of a map."""
-        toll = self._costs[number].toll
-        return toll.round(6) if self.weighs_queues else (toll / SPEEDS[LEVEL]).round(6)
 
     def off_the_nodes(self, walkers: Walkers) -> Ints:
         """The people whose nearest node is in no zone."""
@@ -233,8 +242,17 @@ class Router:
         else:
             costs = by_distance(route_map, self._ahead, traveller.tolls)
         self._following.pop(number, None)
-        self.travellers[slot], self.maps[slot], self._costs[slot] = (
-            [traveller],
-            [route_map],
-            [costs],
-        )
+        self._numbers[traveller] = number
+        self.travellers[slot], self.maps[slot] = [traveller], [route_map]
+        self._costs[slot] = [costs]
+        if traveller.via:  # which may take them off the stair that they are on
+            none = np.full(len(route_map.legs), -1)
+            self._costs[number] = costs = costs._replace(onward=none, rejoins=none)
+            beyond = self._beyond(number, self._ahead * self.sees_all)
+            self._costs[number] = costs._replace(beyond=beyond)
+
+    def _beyond(self, number: int, ahead: Floats) -> Floats:
+        route_map, costs, via = self.maps[number], self._costs[number], self.travellers[number].via
+        if via:
+            return costs_via(self.model, route_map, costs, ahead, via)
+        return costs_beyond(route_map, costs, ahead)[0]

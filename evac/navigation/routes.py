@@ -26,6 +26,9 @@ from evac.navigation.zones import OUT, Leg, Zoning
 
 _SHORTCUT = 0.3  # metres that a way out of a zone and back into it must save to be kept
 
+LinkCost = Callable[[Ints, Ints, Floats], Floats]
+"""`cost(earlier, later, length)`: of walking `length` metres from a leg to the next, and on."""
+
 
 class RouteMap:
     """The ways out for one size of body, one set of closed doors and one choice of exits.
@@ -62,27 +65,30 @@ class RouteMap:
         self._later = np.repeat(np.arange(len(self.legs)), np.diff(self._links.indptr[:-1]))
         self._lengths = self._links.data[: len(self._later)].copy()
 
-    def costs(self, cost: Callable[[Ints, Ints, Floats], Floats]) -> tuple[Floats, Ints]:
-        """The least cost from each leg's threshold to the outside, and the leg that comes next.
-
-        `cost(earlier, later, length)` is that of walking `length` metres from one leg to the next,
-        and passing through that.
-        """
+    def costs(self, cost: LinkCost) -> tuple[Floats, Ints]:
+        """The least cost from each leg's threshold to the outside, and the leg that comes next."""
         out = len(self.legs)
-        # The least of costs keeps the tree free of loops where thresholds coincide.
-        links = cost(self._links.indices[: len(self._later)], self._later, self._lengths)
-        self._links.data[: len(self._later)] = np.maximum(links, 1e-6)
-        total, following = dijkstra(self._links, indices=out, return_predecessors=True)
+        total, following = dijkstra(self._weighed(cost), indices=out, return_predecessors=True)
         return total[:out], np.where(following == out, OUT, following)[:out]
 
+    def costs_to(self, legs: Ints, cost: LinkCost) -> Floats:
+        """For each of some legs, the least cost from every leg's threshold to beyond its own."""
+        return dijkstra(self._weighed(cost), indices=legs)[:, :-1]
+
     @cached_property
-    def last_thresholds(self) -> Ints:
-        """For each leg, the threshold at which the shortest way on from it ends."""
+    def last_legs(self) -> Ints:
+        """For each leg, the one with which the shortest way on from it ends."""
         following = self.costs(lambda earlier, later, length: length)[1]
         last = np.arange(len(self.legs))
         while (goes_on := following[last] >= 0).any():
             last[goes_on] = following[last[goes_on]]
-        return self.thresholds[last]
+        return last
+
+    def _weighed(self, cost: LinkCost) -> sparse.csr_array:
+        # The least of costs keeps the tree free of loops where thresholds coincide.
+        links = cost(self._links.indices[: len(self._later)], self._later, self._lengths)
+        self._links.data[: len(self._later)] = np.maximum(links, 1e-6)
+        return self._links
 
     def _pack(self) -> FlatRoutes:
         zoning, legs = self.zoning, self.legs

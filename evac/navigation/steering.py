@@ -12,6 +12,7 @@ from evac.navigation.directions import UNIT
 from evac.navigation.necks import Necks
 
 _SAME_SIDE = 0.8 * UNIT * UNIT  # directions more than 37 degrees apart lie across a ridge
+UNDERFOOT = 0.6  # radii from a centre, along each axis
 
 
 class Rectangles(NamedTuple):
@@ -89,6 +90,20 @@ def off_the_nodes(flat: FlatRoutes, walkers: Walkers, map: int) -> Flags:
     for i in range(len(lost)):
         lost[i] = walkers.map[i] == map and zone_of(flat, walkers, i) < 0
     return lost
+
+
+@kernel
+def onto_the_nodes(flat: FlatRoutes, position: Floats, surface: Ints, radius: Floats) -> Floats:
+    """A point under each body that has a node, which a centre against a wall may not."""
+    found = position.copy()
+    for i in range(len(surface)):
+        for k in (4, 1, 3, 5, 7, 0, 2, 6, 8):
+            x = position[i, 0] + UNDERFOOT * radius[i] * (k // 3 - 1)
+            y = position[i, 1] + UNDERFOOT * radius[i] * (k % 3 - 1)
+            if _zone_at(flat, surface[i], x, y) >= 0:
+                found[i, 0], found[i, 1] = x, y
+                break
+    return found
 
 
 @inner

@@ -1,4 +1,4 @@
-"""What a behaviour is shown each step."""
+"""People as a plugin is shown them."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evac.compiled import Flags, Floats, Ints, Names
 from evac.contact.neighbours import nearby_walls, visible_neighbours
+from evac.plugins.memory import Memory
 from evac.plugins.pairs import NearWalls, Neighbours
 from evac.plugins.sight import visible_area
 from evac.plugins.situation import Situation
@@ -21,14 +22,14 @@ _FURTHEST = 1e5  # metres; an infinite reach would have no grid cell
 
 
 class Crowd:
-    """The n people who have one behaviour. Arrays are read-only and have a row for each."""
+    """Some n people, such as those of one behaviour. Arrays are read-only, with a row a person."""
 
     def __init__(
         self,
         situation: Situation,
         rows: Ints | None,
         rng: np.random.Generator,
-        memory: dict[str, NDArray[Any]],
+        memory: Memory,
         replaced: dict[str, Floats] | None = None,
     ) -> None:
         self._situation = situation
@@ -83,22 +84,27 @@ class Crowd:
     @property
     def floor(self) -> Names:
         """(n,) The name of the floor. On a stair, it is that of the floor below."""
-        return self._situation.directory.floor[self._underfoot]
+        return self._situation.directory.floor[self.surface_index]
 
     @property
     def surface(self) -> Names:
         """(n,) What is underfoot: "floor", "flight", "landing", "car", or "outside" an exit."""
-        return self._situation.directory.kind[self._underfoot]
+        return self._situation.directory.kind[self.surface_index]
+
+    @property
+    def surface_index(self) -> Ints:
+        """(n,) A number for what is underfoot. The floors come first, in the file's order."""
+        return self._mine(self._situation.present.surface)
 
     @property
     def height(self) -> Floats:
         """(n,) Metres: the elevation of what is underfoot."""
-        return self._situation.directory.height(self._underfoot, self.position)
+        return self._situation.directory.height(self.surface_index, self.position)
 
     @property
     def room(self) -> Names:
         """(n,) The name of the room, or "" for those who are in none."""
-        return self._situation.directory.room(self._underfoot, self.position)
+        return self._situation.directory.room(self.surface_index, self.position)
 
     @property
     def next_passage(self) -> Names:
@@ -130,8 +136,23 @@ class Crowd:
 
     @property
     def free_speed(self) -> Floats:
-        """(n,) M/s in plan on the surface underfoot; 0 for those who have not set off."""
+        """(n,) M/s in plan on the surface underfoot; 0 for those who wait or have not set off."""
         return self._mine(self._situation.present.free_speed, "free_speed")
+
+    @property
+    def is_waiting(self) -> Flags:
+        """(n,) True for those who wait, and may make room. Only those in a queue have a route."""
+        return self._mine(self._situation.present.is_waiting)
+
+    @property
+    def task(self) -> Names:
+        """(n,) What each is doing: "leave", "go", "queue", "follow" or "wait"."""
+        return self._situation.directory.task(self.id)
+
+    @property
+    def owner(self) -> Names:
+        """(n,) The name of the feature whose task that is, or ""."""
+        return self._situation.directory.owner(self.id)
 
     @property
     def last_velocity(self) -> Floats:
@@ -150,13 +171,18 @@ class Crowd:
 
     @property
     def route_distance(self) -> Floats:
-        """(n,) Metres to the exit along the route; 0 once out, and inf with no way out."""
+        """(n,) Metres to the end of the route; 0 once out, and inf with no way there."""
         return self._mine(self._situation.present.distance)
 
     @property
+    def route_exit(self) -> Ints:
+        """(n,) The index in `exits` of the one that each is making for, or -1."""
+        return self._mine(self._situation.ways.heading_for())
+
+    @property
     def is_going_back(self) -> Flags:
-        """(n,) True for staff who are on their way to fetch someone."""
-        return self._situation.directory.is_going_back[self.id]
+        """(n,) True for those who are on their way to someone, as staff are to fetch them."""
+        return self._situation.directory.is_going_back(self.id)
 
     @property
     def route_swing(self) -> Floats:
@@ -166,7 +192,7 @@ class Crowd:
         heading = np.where(
             speed > _MOVING, now.velocity / np.maximum(speed, _MOVING), now.direction
         )
-        walking = (now.free_speed > 0) & now.direction.any(axis=1)
+        walking = ((now.free_speed > 0) | now.is_waiting) & now.direction.any(axis=1)
         people = People(now.position, now.radius, walking, now.direction, heading)
         near = Nearby(others.start, others.other, walls.start, walls.ends.reshape(-1, 4))
         angles, room = np.zeros(len(self)), np.empty((6, max(len(others), len(walls))))
@@ -188,7 +214,7 @@ class Crowd:
 
         They are zero and inf for whoever cannot reach it, may not use it, or is out.
         """
-        direction, distance = self._situation.ways.way(self._situation.present, name)
+        direction, distance = self._situation.ways.to_exit(name)
         return self._mine(direction), self._mine(distance)
 
     def neighbours(self, reach: ArrayLike) -> Neighbours:
@@ -216,10 +242,14 @@ class Crowd:
 
     def memory(self, name: str, initial: ArrayLike = 0.0) -> NDArray[Any]:
         """A writable array that lasts for the run, with a row for each `id`."""
-        if name not in self._memory:
-            shape = (len(self._situation.directory.group), *np.shape(initial))
-            self._memory[name] = np.full(shape, initial)
-        return self._memory[name]
+        return self._memory.array(name, initial)
+
+    def in_parts(self, work: Callable[[slice], object]) -> None:
+        """Call `work` with slices that together cover the rows, each on one of the run's threads.
+
+        It pays for a large crowd, if the work is compiled and does not hold Python's lock.
+        """
+        in_parts(len(self), work)
 
     def replace(
         self, *, free_speed: ArrayLike | None = None, route_direction: ArrayLike | None = None
@@ -237,10 +267,6 @@ class Crowd:
             replaced["route_direction"] = direction / np.maximum(length, 1e-12)
         return Crowd(self._situation, self._rows, self._rng, self._memory, replaced)
 
-    @property
-    def _underfoot(self) -> Ints:
-        return self._mine(self._situation.present.surface)
-
     def _next_passage(self) -> tuple[Names, Names]:
         now = self._situation.present
         return self._situation.directory.next_passage(self._mine(now.map), self._mine(now.leg))
@@ -248,7 +274,8 @@ class Crowd:
     def _mine(self, values: NDArray[Any], name: str = "") -> NDArray[Any]:
         if name in self._replaced:
             return _read_only(self._replaced[name])
-        return _read_only(values.view() if self._rows is None else values[self._rows])
+        # A copy, since numpy lets some functions write to an array that is marked as read-only.
+        return _read_only(values.copy() if self._rows is None else values.take(self._rows, axis=0))
 
     def _everyones_rows(self) -> Ints:
         return np.arange(len(self)) if self._rows is None else self._rows

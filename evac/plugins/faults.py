@@ -17,6 +17,13 @@ def written_at(code: Any) -> str:
         return getattr(code, "__qualname__", repr(code))
 
 
+def line_reached(error: BaseException, code: Any) -> str:
+    """`file:line` of the last line that an exception passed in the file of a function."""
+    file = written_at(code).rpartition(":")[0]
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
+    return f"{file}:{lines[-1]}" if lines else written_at(code)
+
+
 def fault(who: str, error: BaseException, code: Any) -> PluginError:
     """For an exception from `code`, a function or a file's path: its last line that was passed."""
     file = code if isinstance(code, str) else written_at(code).rpartition(":")[0]

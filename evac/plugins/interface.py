@@ -5,28 +5,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pluggy
 
-from evac.plugins.parameters import checked
+from evac.plugins.rule import Rule
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from evac.plugins.crowd import Crowd
+    from evac.plugins.feature import Feature
 
 hookimpl = pluggy.HookimplMarker("evac")
 hookspec = pluggy.HookspecMarker("evac")
-
-
-class Rule:
-    """A behaviour or a route. Each annotated class attribute of a subclass is a parameter."""
-
-    name: ClassVar[str]
-    """What building files call it."""
-
-    warning: ClassVar[str | None] = None
-    """Shown with the result of every run that uses it."""
-
-    def __init__(self, **parameters: Any) -> None:
-        vars(self).update(checked(type(self), parameters))
 
 
 class Behaviour(Rule):
@@ -43,11 +31,22 @@ class Route(Rule):
     weighs_queues: ClassVar[bool] = True
     """Whether doors, stairs and exits are chosen by time with queueing, or by distance alone."""
 
+    sees_all = False
+    """Whether people who weigh queues know all in the building, and change stairs for them."""
+
     def exit(self, crowd: "Crowd") -> "ArrayLike | None":
         """Everyone's exit, once a second: (n,) indices into `crowd.exits`.
 
         Whoever is given -1, or an exit that they cannot reach, takes the best of those they can.
         None gives everyone -1.
+        """
+        return None
+
+    def passage(self, crowd: "Crowd") -> "ArrayLike | None":
+        """The stair or `floor/door` that each is to take on their way, once a second: (n,) names.
+
+        It holds until they have passed it. Whoever is given "", or one that does not lead out from
+        where they are, goes the usual way. None gives everyone "".
         """
         return None
 
@@ -61,6 +60,12 @@ def evac_behaviours() -> Iterable[type[Behaviour]]:
 @hookspec
 def evac_routes() -> Iterable[type[Route]]:
     """The routes that a plugin offers."""
+    return ()
+
+
+@hookspec
+def evac_features() -> Iterable[type["Feature"]]:
+    """The features that a plugin offers."""
     return ()
 
 

@@ -30,7 +30,7 @@ def parameters_of(rule: type) -> dict[str, Any]:
         for name, hint in get_type_hints(rule, include_extras=True).items()
         if get_origin(hint) is not ClassVar
         and not name.startswith("_")
-        and name not in ("name", "warning", "weighs_queues")
+        and name not in ("name", "warning", "weighs_queues", "priority")
     }
 
 

@@ -19,10 +19,11 @@ from evac.building.values import likely, suggest
 from evac.errors import InputError, Place, PluginError
 from evac.plugins import interface
 from evac.plugins.faults import blamed, written_at
+from evac.plugins.feature import Feature
 from evac.plugins.interface import Behaviour, Route, Rule
 from evac.plugins.parameters import checked, parameters_of
 
-KINDS: dict[str, type[Rule]] = {"behaviour": Behaviour, "route": Route}
+KINDS: dict[str, type[Rule]] = {"behaviour": Behaviour, "route": Route, "feature": Feature}
 HOOKS = [name for name in vars(interface) if name.startswith("evac_")]
 BUILT_IN = "built in"
 _BUILT_IN_MODULES = "orderly", "shortest_path", "route_choice"  # loaded as any plugin is
@@ -43,6 +44,7 @@ class Registry:
         self._manager.add_hookspecs(interface)
         for name in _BUILT_IN_MODULES:
             self._register(import_module(f"evac.behaviours.{name}"), BUILT_IN)
+        self._register(import_module("evac.features.built_in"), BUILT_IN)
         for point in installed_plugins():
             source = f"package {point.dist.name if point.dist else point.module}"
             with blamed(f"loading the entry point '{point.name}' of {source}", ""):

@@ -1,7 +1,7 @@
 """What a run hands to a crowd. The simulation provides it; plugins see it only through that."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Protocol
 
 from evac.compiled import Flags, Floats, Ints, Names
 from evac.contact.neighbours import Bodies, Cells, sort_into_cells
@@ -18,6 +18,7 @@ class Present(Protocol):
     spacing: Floats
     velocity: Floats
     free_speed: Floats
+    is_waiting: Flags
     direction: Floats
     distance: Floats
     force: Floats
@@ -32,7 +33,12 @@ class Directory(Protocol):
     profile: Names
     visibility: Floats
     dose: Floats
-    is_going_back: Flags
+
+    def is_going_back(self, ids: Ints) -> Flags: ...
+
+    def task(self, ids: Ints) -> Names: ...
+
+    def owner(self, ids: Ints) -> Names: ...
 
     @property
     def floor(self) -> Names: ...  # by surface
@@ -52,7 +58,9 @@ class Ways(Protocol):
 
     exits: tuple[str, ...]
 
-    def way(self, state: Any, exit: str) -> tuple[Floats, Floats]: ...
+    def to_exit(self, exit: str) -> tuple[Floats, Floats]: ...
+
+    def heading_for(self) -> Ints: ...
 
 
 @dataclass(slots=True)

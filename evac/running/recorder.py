@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from evac.features.fire.feature import Fire
 from evac.results.fire_maps import FireMap
 from evac.results.trajectories import Frame, TrajectoryWriter
 from evac.simulation.phases.movement import walk_to
@@ -24,7 +25,7 @@ def record(run: Run, fps: float, writer: TrajectoryWriter) -> None:
         free_speed = np.zeros(len(run.people))
         free_speed[state.id] = state.free_speed
         speeds = np.hypot(*solution.velocities.T), free_speed[step.id]
-        where = position, surface, run.directory.rise[surface]
+        where = position, surface, run.cars.rise[surface]
         writer.add(Frame(number, step.id, *where, solution.forces, *speeds, solution.contacts))
     writer.add_crossings(step.crossings)
 
@@ -33,9 +34,8 @@ def fire_maps_of(run: Run) -> list[FireMap]:
     """As of the run's last result. There are none without a fire."""
     if not run.scenario.fire:
         return []
-    from evac.features.fire.effects import FireEffects
-    from evac.running.fire_record import fire_maps
+        from evac.running.fire_record import fire_maps
 
-    (seen,) = (it.reported for it in run.features if isinstance(it, FireEffects))
+    (seen,) = (it.feature.reported for it in run.features if isinstance(it.feature, Fire))
     where = run.scenario.building, run.model.layout
     return fire_maps(seen.field, seen.aset, seen.last_visit, *where, run.clock.time)

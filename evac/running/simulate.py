@@ -21,6 +21,7 @@ from evac.running.recorder import fire_maps_of, record
 from evac.running.simulation import Simulation, SimulationOf
 from evac.simulation.run import Run
 from evac.simulation.setup import travel_distances, with_settings
+from evac.simulation.start import start_run
 from evac.views.scene.still import StillRenderer, renderer_if
 
 FPS = 5.0
@@ -51,7 +52,7 @@ def simulate(
     settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
     folder = None if plugins is None else Path(plugins)
     with renderer_if(report and out is not None) as renderer:
-        run = Run(with_settings(scenario, **settings), seed, folder, partial)
+        run = start_run(with_settings(scenario, **settings), seed, folder, partial)
         result = run_to_the_end(run, None if out is None else Path(out), fps, renderer=renderer)
     if not result.summary["complete"]:
         raise KeyboardInterrupt
@@ -101,7 +102,8 @@ def _add_report(result: Result, run: Run, renderer: StillRenderer) -> BaseExcept
     try:
         from evac.views.report.run_page import write_report
 
-        if why_not := write_report(result, run.scenario, travel_distances, run.rules.all, renderer):
+        rules = [*run.rules.all, *(it.feature for it in run.features if not it.is_built_in)]
+        if why_not := write_report(result, run.scenario, travel_distances, rules, renderer):
             _log.warning("warning: the report has no 3D picture: %s", why_not)
     except (Exception, KeyboardInterrupt) as fault:
         if getattr(fault, "errno", None) in NO_ROOM:

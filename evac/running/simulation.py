@@ -12,6 +12,7 @@ from evac.compiled import Floats, Ints
 from evac.results.result import Result
 from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
+from evac.simulation.start import start_run
 from evac.simulation.step import step
 
 
@@ -37,7 +38,7 @@ class Simulation:
     ) -> None:
         settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
         folder = None if plugins is None else Path(plugins)
-        self._begin(Run(with_settings(scenario, **settings), seed, folder, partial))
+        self._begin(start_run(with_settings(scenario, **settings), seed, folder, partial))
 
     def _begin(self, run: Run) -> None:
         self._run, self.scenario, self.seed = run, run.scenario, run.seed

@@ -1,9 +1,22 @@
-"""One step of a run."""
+"""One step of a run, phase by phase."""
 
+import numpy as np
+
+from evac.compiled import Floats
+from evac.plugins.situation import Situation
+from evac.simulation.commands import LiveView
+from evac.simulation.phases.behaviour import hold_the_fallen
 from evac.simulation.phases.events import play_events
+from evac.simulation.phases.features import Orders
 from evac.simulation.phases.movement import move, release_the_safe
 from evac.simulation.phases.projection import project
+from evac.simulation.phases.routing import note_passages, read_routes, take_passages, weigh_queues
+from evac.simulation.phases.speeds import allow_for, limit_speeds, set_own_speeds
 from evac.simulation.run import Run
+from evac.simulation.state.present import State
+from evac.simulation.state.tasks import FOLLOW, LEAVE
+
+_TIDYING = 10  # seconds between looks for route maps that are no longer needed
 
 
 def step(run: Run) -> None:
@@ -15,30 +28,136 @@ def step(run: Run) -> None:
 
     D is the gap between two bodies, or a body and a wall, and G is its gradient.
     """
-    state, clock, gates, ways = run.state, run.clock, run.gates, run.destinations
-    any_arrived = run.admit_arrivals()
-    if gates_changed := play_events(clock.now, gates, run.router, ways, state):
-        run.jams.restart(clock.now)
-
-    for feature in run.features:
-        feature.plan(run)
-    run.steer(clock.is_review or gates_changed, any_arrived)
-    if clock.is_review and ways.send(state, run.rules.exits(run.situation())):
-        run.steer(False)
-    for feature in run.features:
-        feature.restrain(run)
-
-    situation = run.situation()
-    run.flow_caps.give_turns(clock.time, clock.dt, state, situation.bodies)
-    spontaneous = run.rules.spontaneous(situation, state)
-    for feature in run.features:
-        feature.carry(run, spontaneous)
+    state, clock = run.state, run.clock
+    route(run)
+    if run.features and clock.steps:  # they were asked about the first step by `prepare`
+        direct(run, "step")
+    situation = restrain(run)
+    spontaneous = behave(run, situation)
     solution = project(run.core, run.flow_caps.shut_to(situation.bodies), situation, spontaneous)
     if clock.is_review:
-        run.jams.review(run, situation, spontaneous)
-    taken = move(run.model.space, gates.exits, state, clock, solution)
+        look_for_a_jam(run, situation, spontaneous)
+    taken = move(run.model.space, run.gates.exits, state, clock, solution)
 
     run.log.note(taken)
     run.flow_caps.note(taken.crossings)
+    if run.rules.chooses_passages:
+        note_passages(taken.crossings, run.destinations, state)
     release_the_safe(state, clock, run.log.exit_time)
     clock.tick()
+
+
+def prepare(run: Run) -> None:
+    """Before the first step, give everyone the route and the tasks that they begin with."""
+    _steer(run, think_again=True)
+    if run.features:
+        direct(run, "start")
+        _play_events(run)
+        _steer(run)
+        direct(run, "step")
+
+
+def route(run: Run) -> None:
+    """People arrive, cars move, doors close and open, and everyone reads their route."""
+    state, clock, ways = run.state, run.clock, run.destinations
+    if clock.steps and len(ids := run.arrivals.admit(clock.now, run.bodies)):
+        state.add(State.at_start(run.people, ids, ways.base[ids]))
+        run.log.entered[ids] = clock.time
+        run.tasks.to_begin.update(ids.tolist() if run.features else ())
+        run.analysed.clear()  # where they start is known only now
+        ways.has_changed = True
+    run.cars.advance(state, clock.now)
+    _steer(run, think_again=_play_events(run) or clock.is_review)
+
+    if clock.is_review:
+        exits, passages = run.rules.choices(run.situation())
+        leaving = np.flatnonzero((run.tasks.kind[state.id] == LEAVE) & (state.map >= 0))
+        if exits is not None or (ways.advised >= 0).any():
+            ways.advised[state.id] = -1 if exits is None else exits
+            run.task_runner.choose_exits(state.id[leaving])
+        if passages is not None:
+            take_passages(passages, leaving, run.places, ways, state)
+        if ways.has_changed:
+            _steer(run)
+
+
+def direct(run: Run, method: str) -> None:
+    """Ask the features, carry out their commands, and take everyone on through their tasks."""
+    state, clock, tasks, runner = run.state, run.clock, run.tasks, run.task_runner
+    orders, situation = Orders(), run.situation()
+    for index, plugged in enumerate(run.features):
+        plugged.call(method, LiveView(run, index, situation, orders, method))
+    run.orders = orders
+    orders.carry_out()
+
+    if runner.finish(clock, run.log.exit_time):
+        run.jams.expect(clock.time)
+    if clock.is_review:
+        runner.reconsider(has_changed=False)
+        if round(clock.time) % _TIDYING == 0:
+            run.router.forget_unused(state.map)
+    any_began = runner.begin(clock.time)
+    runner.follow()
+    if orders.changes or any_began or run.destinations.has_changed:
+        _steer(run)
+    followers = tasks.doing(FOLLOW)
+    if run.companions.agree(run.router, state, followers, tasks.person[followers]):
+        _steer(run)
+
+
+def restrain(run: Run) -> Situation:
+    """Combine all limits on speed, and open the doors of cars to those who may pass."""
+    state, orders, caps = run.state, run.orders, run.flow_caps
+    if run.features or caps.exist:
+        state.is_waiting[:] = False
+        limit_speeds(state, [*orders.limits, *run.task_runner.limits()])
+        for lift, rows in orders.admitted:
+            run.gates.open_car(state.gates, rows, lift)
+    situation = run.situation()
+    if caps.exist:  # only those who can walk on are given a turn
+        limit_speeds(
+            state, [caps.give_turns(situation.time, situation.dt, state, situation.bodies)]
+        )
+    return situation
+
+
+def behave(run: Run, situation: Situation) -> Floats:
+    """U(q): the velocity that each person would like, shape (n, 2)."""
+    state, ushers = run.state, run.stepping_out
+    spontaneous = run.rules.spontaneous(situation, state)
+    if run.features:
+        for rows, velocity in run.orders.pushes:
+            np.add.at(spontaneous, rows, velocity)
+        stays = (~run.tasks.is_leaving[state.id] | ushers.is_outside[state.surface]) & ~state.is_out
+        if stays.any():
+            ushers.usher(state, run.condition, stays, run.gates.shut, spontaneous)
+        hold_the_fallen(run.condition, state, situation.dt, spontaneous)
+    return spontaneous
+
+
+def look_for_a_jam(run: Run, situation: Situation, spontaneous: Floats) -> None:
+    state, time, ways = run.state, run.clock.time, run.destinations
+    run.jams.forget(state, ways.is_redirected)
+    is_expected = run.gates.pending or run.arrivals.expected_after(time) or run.flow_caps.waiting
+    starts = np.fmax(run.people.set_off, run.log.entered)[state.id]
+    run.jams.review(situation, spontaneous, state, starts, run.tasks, run.condition, is_expected)
+
+
+def _play_events(run: Run) -> bool:
+    if not play_events(run.clock.now, run.gates, run.router, run.state):
+        return False
+    run.task_runner.reconsider(has_changed=True)
+    run.jams.restart(run.clock.now)
+    return True
+
+
+def _steer(run: Run, think_again: bool = False) -> None:
+    """Read the fields, and set the speeds that go with the directions found."""
+    state, clock, people, ways = run.state, run.clock, run.people, run.destinations
+    read_routes(run.router, state, clock.dt, seek=think_again or ways.has_changed)
+    ways.has_changed = False
+    if think_again:
+        weigh_queues(run.router, state, people.set_off, clock)
+    set_own_speeds(clock.now, people, run.gates.of_person, run.model, state)
+    if run.features:
+        allow_for(run.condition, clock.now, people.set_off, run.model, state)

@@ -19,8 +19,8 @@ from evac.results.result import Result
 from evac.results.staging import replacing
 from evac.running.simulate import run_to_the_end
 from evac.simulation.doubts import cleared
-from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
+from evac.simulation.start import start_run
 from evac.sizing.candidates import Candidates
 from evac.sizing.freedoms import Freedom, fitting_together, freedom, read_range
 from evac.sizing.guide import Guide, where_people_queue
@@ -76,7 +76,9 @@ def design(
     inputs = input_hash({ranges: scenario.replace(variants=None)} | varied, plugins)
     journal, start = Journal(out, inputs), partial(_start, plugins=plugins)
     least = candidates.cases_in(candidates.least)
-    by_hands = [by_hand(Run(it.scenario, 0, plugins, partial=True)).calculation for it in least]
+    by_hands = [
+        by_hand(start_run(it.scenario, 0, plugins, partial=True)).calculation for it in least
+    ]
     at_once = _ON_A_CLUSTER if scheduler else workers or core_count()
     with runner(pack(candidates, plugins), workers, scheduler) as run_all:
         trials = Trials(candidates, journal, run_all, at_once, progress)
@@ -115,7 +117,7 @@ def _given(scenario: Scenario, free: Sequence[str]) -> list[Freedom]:
 def _that_queue(scenario: Scenario, cases: list[Case], plugins: Path | None) -> list[Freedom]:
     runs = []
     for case in cases:
-        run = Run(case.scenario, 0, plugins, partial=True)
+        run = start_run(case.scenario, 0, plugins, partial=True)
         watcher = Watcher(run)
         result = run_to_the_end(run, None, after_step=watcher)
         runs.append((case, result, watcher.measures(result)))
@@ -123,7 +125,7 @@ def _that_queue(scenario: Scenario, cases: list[Case], plugins: Path | None) -> 
 
 
 def _start(scenario: Scenario, seed: int, plugins: Path | None) -> Result:
-    return result_of(Run(scenario, seed, plugins, partial=True))
+    return result_of(start_run(scenario, seed, plugins, partial=True))
 
 
 def _store(folder: Path, summary: dict[str, Any], outcome: Outcome, start: Start) -> None:

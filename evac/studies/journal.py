@@ -98,7 +98,7 @@ def input_hash(scenarios: Mapping[str, Scenario], plugins: Path | None) -> str:
     for name, scenario in scenarios.items():
         parts += [name, {key: it for key, it in as_data(scenario).items() if key != "criteria"}]
         parts += stamp(scenario.fire)
-        choices = [group.behaviour for group in scenario.people]
+        choices = [*(group.behaviour for group in scenario.people), *scenario.features]
         for choice in (*choices, scenario.settings.behaviour, scenario.settings.route):
             if choice and choice.given is not None:
                 parts += _identity(choice.given)

@@ -6,7 +6,7 @@ from typing import Any
 from evac.results.fire_maps import FireMap
 from evac.running.recorder import fire_maps_of
 from evac.running.simulate import run_to_the_end
-from evac.simulation.run import Run
+from evac.simulation.start import start_run
 from evac.studies.variants import Case
 
 _MOST_MAPS = 4
@@ -24,7 +24,7 @@ def tightest_maps(
     placed.sort(key=lambda pair: pair[0]["fire"]["aset"] - pair[0]["fire"]["rset"])
     maps = []
     for variant, scenario in placed[:_MOST_MAPS]:
-        run = Run(scenario, variant["fire"]["seed"], plugins, partial=True)
+        run = start_run(scenario, variant["fire"]["seed"], plugins, partial=True)
         run_to_the_end(run, None)
         maps.append(
             (variant, fire_maps_of(run)[run.model.layout.floor_index(variant["fire"]["floor"])])

@@ -43,6 +43,7 @@ class Watcher:
             later
         )
         slow = np.hypot(*state.velocity.T) < QUEUEING * state.free_speed
+        slow |= state.is_waiting & state.direction.any(axis=1)
         slow &= ~state.is_out & run.clock.is_review
         self._queued[state.id[slow]] += REVIEW
         for name, kind in zip(

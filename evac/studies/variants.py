@@ -17,7 +17,7 @@ from evac.building.writer import dump
 from evac.errors import InputError
 from evac.placing.regions import size_of
 from evac.simulation.setup import located, model_of, with_settings
-from evac.simulation.state.gates import Gates
+from evac.simulation.state.periods import periods_of
 from evac.variants.applying import variants_of, without
 from evac.variants.varying import in_order, varied
 
@@ -130,7 +130,7 @@ def _spare_doors(scenario: Scenario) -> Iterator[str]:
     """Those that are not the only way out of anywhere. Losing another would only trap people."""
     with located(scenario):
         model = model_of(scenario.building)
-    size, closed = size_of(model, RADIUS, RADIUS, None), Gates(scenario, model).closed
+    size, closed = size_of(model, RADIUS, RADIUS, None), periods_of(scenario, model)[0].closed
     can_leave = model.has_way_out(size, closed)
     for floor in scenario.building.floors:
         for door in floor.doors:

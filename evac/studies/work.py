@@ -15,7 +15,7 @@ from evac.building.criteria import Criterion
 from evac.errors import InputError, SimulationError
 from evac.plugins.registry import plugin_files
 from evac.running.simulate import run_to_the_end
-from evac.simulation.run import Run
+from evac.simulation.start import start_run
 from evac.studies.measures import Measures, Watcher
 from evac.studies.variants import Cases, in_variant
 from evac.threads import threads
@@ -75,7 +75,7 @@ def run_one(parcel: tuple[str, bytes], index: int, seed: int) -> RunRecord:
     name, scenario, *_ = cases[index]
     try:
         with threads(1):  # the workers fill the cores, and the study has weighed the doubts
-            run = Run(scenario, seed, Path(folder.name), partial=True)
+            run = start_run(scenario, seed, Path(folder.name), partial=True)
             watcher = Watcher(run)
             result = run_to_the_end(run, None, after_step=watcher)
     except InputError as error:

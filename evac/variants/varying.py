@@ -129,6 +129,7 @@ def _holders(trail: list[Any], steps: list[str]) -> Iterator[tuple[list[Any], An
 def _in_list(trail: list[Any], steps: list[str]) -> Iterator[tuple[list[Any], Any]]:
     items = trail[-1]
     names = [item.get("name") if isinstance(item, dict) else None for item in items]
+    names = [getattr(name, "name", name) for name in names]  # of a feature given from Python
     used, indices = 1, list(range(len(items)))
     if steps[0] != "*":
         # A name may hold dots itself.
@@ -166,7 +167,11 @@ def _own(data: dict[str, Any], floor: dict[str, Any], key: str) -> None:
 
 
 def _with_classes(data: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
-    """Put back the behaviours and routes given from Python, which a file can only name."""
+    """Put back the plugins given from Python, which a file can only name."""
+    # Each feature has its name as a key, so that a path can lead to a parameter that is not given.
+    if scenario.features:
+        named = ({"name": it.given or it.name} | it.parameters for it in scenario.features)
+        data["features"] = copy.deepcopy([*named])
     owners = [*zip(scenario.people, data.get("people", []), strict=True)]
     for owner, keys in [*owners, (scenario.settings, data.get("settings", {}))]:
         for key in _CHOICES:

@@ -11,6 +11,7 @@ STATUSES: tuple[Status, ...] = "pass", "unknown", "fail"
 
 # Some of the reasons that a summary gives under `remaining`.
 INCAPACITATED = "incapacitated by the fire"
+FELLED = "incapacitated"  # by a plugin
 SHELTERED = "in a refuge"
 UNTENABLE_REFUGE = "in a refuge that becomes untenable"
 STRANDED = "in a refuge, because their way out was lost"
@@ -76,7 +77,7 @@ def fates_of(
 def _status(reason: str, is_final: bool, is_over: bool) -> Status:
     if reason == SHELTERED:
         return "pass" if is_over else "unknown"
-    is_certain = is_final or reason in (INCAPACITATED, UNTENABLE_REFUGE, STRANDED)
+    is_certain = is_final or reason in (INCAPACITATED, FELLED, UNTENABLE_REFUGE, STRANDED)
     return "fail" if is_certain and reason != NEVER_HAD_A_WAY else "unknown"
 
 

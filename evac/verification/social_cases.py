@@ -4,8 +4,8 @@ import numpy as np
 
 from evac.navigation.gaits import LEVEL
 from evac.running.simulate import run_to_the_end
-from evac.simulation.run import Run
 from evac.simulation.setup import with_settings
+from evac.simulation.start import start_run
 from evac.verification.shorthand import Keys, across, box, one_floor, opening
 from evac.verification.trial import Trial
 
@@ -19,7 +19,7 @@ def party(trial: Trial) -> None:
         room = one_floor([box(0, 0, 15, 20)], [opening("out", 7, 0, 8, 0)], five, others)
         room, spreads = with_settings(room, behaviour=trial.behaviour), []
         for seed in range(trial.seeds):
-            run = Run(room, seed, trial.plugins, partial=False)
+            run = start_run(room, seed, trial.plugins, partial=False)
             run.people.speeds[0, LEVEL] = 0.5  # a file cannot give one of a group their own speed
             spreads.append(np.ptp(run_to_the_end(run, None).table["exit_time"][:5]))
         return float(np.max(spreads))

@@ -1,26 +1,24 @@
 """One person who needs help, and the staff who have been sent to them."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from evac.building.people import Help
-from evac.compiled import Flags, Ints
-from evac.features.following import are_followed
-from evac.navigation.goals import NOWHERE
-from evac.navigation.zones import OUT
-from evac.simulation.run import Run
-from evac.simulation.state.gates import gate_rows
+from evac.compiled import Ints
+from evac.plugins.crowd import Crowd
+from evac.plugins.run_view import RunView
+from evac.plugins.tasks import Follow, Go, Wait
 
 _BESIDE = 1.5  # metres of walk within which a helper has reached someone
 _HANDS_ON = 0.8  # metres at which they stop
-_DOORSTEP = 2.5  # metres from an exit or a lift at which helpers let go, so as not to block it
+_LETTING_GO = 2.5  # metres from an exit or a lift at which helpers let go, so as not to block it
 _NEAR, _FAR = 1.5, 3.0  # metres of lead, between which the charge slows for a helper behind
-_DAWDLE = 0.3  # the share of the speed that is kept: a full stop would block the way
+_SLOWEST = 0.3  # the share of the device's speed to which they do
 _KEEPING_UP = 1.25  # a factor on the speed of helpers, so that they do not fall behind
 _IN_STEP = 0.25  # and on the time gap, which those who move as one need not keep
 _LOST = 2.5  # seconds without a way, after which they give up
+_FASTEST = 6.0  # m/s
 
 
 class Stage(Enum):
@@ -29,73 +27,74 @@ class Stage(Enum):
     MOVING = auto()
     DELIVERED = auto()
     CUT_OFF = auto()  # by an event, or since there is nowhere to take them
+    BROKEN_UP = auto()  # since one of them has fallen, or has been called away
 
 
-@dataclass(eq=False)
 class Team:
-    charge: int  # ids
-    helpers: Ints
-    help: Help
-    preparation: float  # seconds
-    speed: float  # m/s on the level
-    stage: Stage = Stage.COMING
-    since: float = 0.0
-    _had_a_way: float = np.inf  # when they last had
+    """While they move, the charge has no task from here: they go where anyone would."""
 
-    def advance(self, run: Run, is_outside: Flags) -> None:
-        """`is_outside` is by surface."""
-        state, now = run.state, run.clock.time
-        helpers, charge = state.rows_of(self.helpers), state.rows_of([self.charge])
-        guides = charge if self.stage is Stage.MOVING else helpers
-        if (
-            (state.leg[guides] >= 0) | is_outside[state.surface[guides]]
-        ).all() or self._had_a_way > now:
-            self._had_a_way = now
-        stage = self.stage
-        if stage is Stage.MOVING and self._has_arrived(run, charge[0]):
-            self.stage = Stage.DELIVERED
-        elif now - self._had_a_way > _LOST or run.is_fallen[self.helpers].any():
-            self.stage = Stage.CUT_OFF
-        elif stage is Stage.PREPARING and now - self.since >= self.preparation:
-            self.stage = Stage.MOVING
+    def __init__(self, run: RunView, charge: int, helpers: Ints, help: Help, preparation: float):
+        self.charge, self.helpers, self.stage = charge, helpers, Stage.COMING
+        self._all, self._help, self._preparation = np.r_[charge, helpers], help, preparation
+        self._since = self._had_a_way = run.time
+        run.assign(charge, Wait())
+        run.assign(helpers, Go(charge, within=0))
+
+    def step(self, run: RunView) -> None:
+        crowd = run.crowd(self._all)
+        if (stage := self._next_stage(run, crowd)) is not self.stage:
+            self._begin(run, stage)
         elif stage is Stage.COMING:
-            is_beside = (state.distance[helpers] < _BESIDE) & (state.leg[helpers] >= 0)
-            is_beside &= ~is_outside[state.surface[helpers]]
-            self.stage = Stage.PREPARING if is_beside.all() else stage
-        self.since = self.since if self.stage is stage else now
+            if (is_there := crowd.route_distance[1:] < _HANDS_ON).any():
+                run.limit(self.helpers[is_there], 0.0)
+        elif stage is Stage.MOVING:
+            self._keep_together(run, crowd)
 
-    def is_about_to_move_on(self, now: float) -> bool:
-        """Preparing and giving up both end by themselves, so neither is a jam."""
-        return self.stage is Stage.PREPARING or self._had_a_way < now
+    def _next_stage(self, run: RunView, crowd: Crowd) -> Stage:
+        if len(crowd) < len(self._all):
+            return Stage.BROKEN_UP if len(run.crowd(self.charge)) else Stage.DELIVERED
+        if run.is_review and not self._is_whole(run):
+            return Stage.BROKEN_UP
+        if self.stage is Stage.PREPARING:
+            return Stage.MOVING if run.time - self._since >= self._preparation else self.stage
+        distance = crowd.route_distance
+        if self.stage is Stage.MOVING and self._has_arrived(run, crowd, distance[0]):
+            return Stage.DELIVERED
+        if self.stage is Stage.COMING and distance[1:].max() < _BESIDE:
+            return Stage.PREPARING
+        guides = slice(0, 1) if self.stage is Stage.MOVING else slice(1, None)
+        if (is_lost := distance[guides] == np.inf).any():
+            is_lost &= (crowd.surface[guides] != "outside") & (crowd.task[guides] != "wait")
+        self._had_a_way = self._had_a_way if is_lost.any() else run.time
+        return Stage.CUT_OFF if run.time - self._had_a_way > _LOST else self.stage
 
-    def _has_arrived(self, run: Run, row: int) -> bool:
-        state = run.state
-        if run.is_sheltered[self.charge] or state.map[row] < 0:
+    def _is_whole(self, run: RunView) -> bool:
+        people = run.people
+        return bool(people.is_free[self.helpers].all()) and not people.is_incapacitated[self.charge]
+
+    def _has_arrived(self, run: RunView, crowd: Crowd, distance: float) -> bool:
+        if distance < _LETTING_GO and crowd.next_passage_kind[0] in ("exit", "lift"):
             return True
-        legs, leg = run.router.maps[state.map[row]].legs, state.leg[row]
-        is_last_leg = leg >= 0 and legs[leg].next_zone == OUT and legs[leg].threshold != NOWHERE
-        return bool(is_last_leg and state.distance[row] < _DOORSTEP)
+        return bool(np.isfinite(run.people.sheltered_time[self.charge]))
 
-    def restrain(self, run: Run) -> None:
-        """They move at the device's speed. Helpers go no further ahead than they can reach."""
-        state = run.state
-        helpers, charge = state.rows_of(self.helpers), state.rows_of([self.charge])
-        if self.stage is not Stage.MOVING:
-            is_there = (state.distance[helpers] < _HANDS_ON) | (self.stage is Stage.PREPARING)
-            state.free_speed[helpers[is_there]] = 0
-            return
-        rows = np.r_[charge, helpers]
-        on_steps = [run.model.surfaces[k].has_steps for k in state.surface[rows]]
-        distance = np.where(state.distance[rows] < np.inf, state.distance[rows], 0)
-        speed = np.where(on_steps, self.help.stair_speed, self.speed)
-        share = np.interp(distance.max() - distance, [_NEAR, _FAR], [1, _DAWDLE])
-        share[1:] = np.interp(distance[0] - distance[1:], [_HANDS_ON, _BESIDE], [_KEEPING_UP, 0])
-        # Whoever is pushed or followed walks on, since someone who stands makes room for nobody.
-        is_in_the_way, waits = state.force[rows] > 0, share < _DAWDLE
-        company = state.id.copy()
-        company[rows] = self.charge
-        is_in_the_way[waits] |= are_followed(run, rows[waits], company)
-        state.free_speed[rows] = speed * np.maximum(share, _DAWDLE * is_in_the_way)
-        state.spacing[rows] *= _IN_STEP
-        gates = gate_rows(run.people.group[[self.charge]])
-        state.gates[charge], state.gates[helpers] = gates.walking, gates.staying
+    def _begin(self, run: RunView, stage: Stage) -> None:
+        self.stage, self._since, self._had_a_way = stage, run.time, run.time
+        if stage is Stage.PREPARING:
+            run.assign(self.helpers, Wait(self._preparation), Wait())
+        elif stage is Stage.MOVING:
+            level = self._help.speed or float(run.people.speed[self.helpers].min())
+            speeds = np.array([level, self._help.stair_speed])
+            run.equip(self.charge, *speeds)
+            run.equip(self.helpers, *np.minimum(_KEEPING_UP * speeds, _FASTEST))
+            run.assign(self.charge)
+            run.assign(self.helpers, Follow(self.charge), Wait())
+        else:
+            run.equip(self._all, None)
+
+    def _keep_together(self, run: RunView, crowd: Crowd) -> None:
+        """The charge slows for a helper who is behind, and a helper waits if they get ahead."""
+        distance = crowd.route_distance
+        distance = np.where(distance < np.inf, distance, 0)
+        share = np.interp(distance[0] - distance, [_HANDS_ON, _BESIDE], [1, 0])
+        share[0] = np.interp(distance.max() - distance[0], [_NEAR, _FAR], [1, _SLOWEST])
+        run.limit(self._all, share=share, spacing=_IN_STEP)

@@ -1,26 +1,23 @@
-"""One lift car: where it is, its doors, and who is in it.
+"""The controls of one lift car: its doors, who is let in, and where they stand."""
 
-The car is a surface at each floor that it serves, joined to that floor by its door. People walk in
-and out. While it travels they stay on the surface of the floor that it left, whose height is raised
-with it, and when it stops they are on that floor's.
-"""
-
-from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from evac.building.lifts import Lift, flight_time, height_in_flight
+from evac.building.derived import layout_of
+from evac.building.lifts import Lift, flight_time
+from evac.building.schema import Building
+from evac.building.shafts import Stop, stops_of
 from evac.building.walkable import left_normal
 from evac.compiled import Floats, Ints
-from evac.simulation.run import Run
+from evac.plugins.run_view import RunView
 
 # After Klote's ELVAC: the seconds that doors stay open for two people, and for each one more to
 # enter and to leave; what is lost on top of these; and the seconds to level at a floor.
 _DWELL, _ENTERING, _LEAVING, _INEFFICIENCY, _LEVELLING = 4.0, 1.0, 0.6, 1.1, 0.5
 _PATIENCE = 5.0  # seconds for which the doors are held when nobody comes nearer
+_LANDING = 0.3  # metres in front of the door at which the walk from a lift is taken to start
 
 
 class Doors(Enum):
@@ -29,14 +26,6 @@ class Doors(Enum):
     OPENING = auto()
     OPEN = auto()
     CLOSING = auto()
-
-
-class Stop(NamedTuple):
-    floor: int  # the indices of the two surfaces
-    surface: int
-    z: float
-    door: Floats  # (2, 2), with the landing on its left
-    threshold: int
 
 
 def stop_time(lift: Lift, people: int, each: float) -> float:
@@ -60,26 +49,35 @@ def _towards(way: Floats, speed: Floats | float) -> Floats:
     return way / metres * np.minimum(speed, metres / 0.3)
 
 
-@dataclass(eq=False)
 class Car:
-    lift: Lift
-    number: int
-    stops: dict[int, Stop]  # by floor
-    order: list[int]  # of the floors that it fetches from
-    space: Floats  # m² of its floor that each person would take, by id
-    discharge: int
-    at: int  # the floor that it is at, or that it left
-    bound_for: int  # the floor that it is to stop at; `at` if there is none
-    doors: Doors = Doors.SHUT
-    since: float = 0.0  # when the doors came to that
-    riders: list[int] = field(default_factory=list)  # ids
-    invited: Ints = field(default_factory=lambda: np.empty(0, int))  # ids of those who may enter
-    loads: list[int] = field(default_factory=list)  # of the trips so far
-    moves: list[tuple[float, float, float]] = field(default_factory=list)  # time, from z and to z
-    _moved: int = 0  # people who have gone in or out at this stop
-    _nearest: float = np.inf  # the least sum of metres that the invited have had to go
-    _last_progress: float = 0.0
-    _known: dict[bytes, Floats] = field(default_factory=dict)  # places, by the riders' radii
+    """It starts at its discharge floor. It serves those in its `order`, then the rest downwards.
+
+    `space` has, by id, the m² of its floor that each person would take.
+    """
+
+    def __init__(self, building: Building, number: int, space: Floats) -> None:
+        lift, layout = building.lifts[number], layout_of(building)
+        self.lift, self.number, self.space = lift, number, space
+        self.stops = stops = stops_of(layout.surfaces, layout.thresholds, lift)
+        self.discharge = str(lift.discharge)
+        order = dict.fromkeys([*lift.order, *sorted(stops, key=lambda floor: -stops[floor].z)])
+        self.order = [floor for floor in order if floor != self.discharge]
+        self.doors_to_fetch_from = [f"{floor}/{lift.name}" for floor in self.order]
+        door = stops[self.discharge].door
+        x, y = (door.mean(axis=0) + _LANDING * left_normal(door)).tolist()
+        self.landing: tuple[str, float, float] = self.discharge, x, y
+
+        self.at = self.discharge  # the floor that it is at, or that it left
+        self.bound_for = self.discharge  # the floor that it is to stop at; `at` if there is none
+        self.doors, self.since = Doors.SHUT, 0.0  # and when they came to that
+        self.riders: list[int] = []  # ids
+        self.invited: Ints = np.empty(0, int)  # ids of those who may enter
+        self.loads: list[int] = []  # of the trips so far
+        self.moves: list[tuple[float, float, float]] = []  # time, from z and to z
+        self._moved = 0  # people who have gone in or out at this stop
+        self._nearest = np.inf  # the fewest metres that the first of the invited has had to go
+        self._last_progress = 0.0
+        self._known: dict[bytes, Floats] = {}  # places, by the riders' radii
 
     @property
     def stop(self) -> Stop:
@@ -89,8 +87,12 @@ class Car:
     def is_loading(self) -> bool:
         return self.doors is Doors.OPEN and self.at != self.discharge
 
-    def is_in_service(self, run: Run) -> bool:
-        return self.lift.name not in run.gates.period.halted
+    @property
+    def is_unloading(self) -> bool:
+        return self.doors is Doors.OPEN and self.at == self.discharge
+
+    def is_in_service(self, run: RunView) -> bool:
+        return self.lift.name not in run.closed
 
     def is_answering(self) -> bool:
         """Whether it is on its way to fetch people, or is letting them in."""
@@ -106,17 +108,22 @@ class Car:
         """Metres inside the line of the door."""
         return (self.stop.door[0] - position) @ left_normal(self.stop.door)
 
-    def send(self, floor: int, now: float) -> None:
-        self.bound_for = floor
-        self._become(Doors.OPENING if floor == self.at else Doors.TRAVELLING, now)
-        if floor != self.at:
-            self.moves.append((now, self.stop.z, self.stops[floor].z))
+    def send(self, run: RunView, floor: str) -> None:
+        if floor == self.at:
+            self.bound_for = floor
+            self._become(run, Doors.OPENING)
+        elif self._is_clear(run):
+            self.bound_for = floor
+            self._become(run, Doors.TRAVELLING)
+            self.moves.append((run.time, self.stop.z, self.stops[floor].z))
+            run.send_car(self.lift.name, floor)
 
-    def advance(self, run: Run) -> None:
-        now, waited = run.clock.time, run.clock.time - self.since
-        swing = _INEFFICIENCY * self.lift.door_time / 2
+    def advance(self, run: RunView) -> None:
+        waited, swing = run.time - self.since, _INEFFICIENCY * self.lift.door_time / 2
         if self.doors is Doors.TRAVELLING:
-            self._travel(run, waited)
+            if waited >= travel_time(self.lift, abs(self.stops[self.bound_for].z - self.stop.z)):
+                self.at = self.bound_for
+                self._become(run, Doors.OPENING)
         elif self.doors is Doors.OPENING and waited >= swing:
             self._open(run)
         elif self.doors is Doors.OPEN:
@@ -124,88 +131,77 @@ class Car:
             each = _ENTERING if self.is_loading else _LEAVING
             if is_done and waited + 2 * swing >= stop_time(self.lift, self._moved, each):
                 self.invited = self.invited[:0]
-                self._become(Doors.CLOSING, now)
+                self._become(run, Doors.CLOSING)
         elif self.doors is Doors.CLOSING and waited >= swing:
-            self._become(Doors.SHUT, now)
+            self._become(run, Doors.SHUT)
 
-    def _become(self, doors: Doors, now: float) -> None:
-        self.doors, self.since = doors, now
+    def _become(self, run: RunView, doors: Doors) -> None:
+        self.doors, self.since = doors, run.time
+        if self.riders and doors is not Doors.SHUT:
+            run.expect(run.time + self.lift.door_time)
 
-    def _travel(self, run: Run, seconds: float) -> None:
-        start, end, rise = self.stop, self.stops[self.bound_for], run.directory.rise
-        rise[start.surface] = height_in_flight(self.lift, start.z, end.z, seconds) - start.z
-        if seconds >= travel_time(self.lift, abs(end.z - start.z)):
-            rise[start.surface], self.at = 0.0, self.bound_for
-            run.change_surface(run.state.rows_of(self.riders), end.surface)
-            self._become(Doors.OPENING, run.clock.time)
-
-    def _open(self, run: Run) -> None:
-        self._become(Doors.OPEN, run.clock.time)
-        self._moved, self._nearest, self._last_progress = 0, np.inf, run.clock.time
+    def _open(self, run: RunView) -> None:
+        self._become(run, Doors.OPEN)
+        self._moved, self._nearest, self._last_progress = 0, np.inf, run.time
         if self.at == self.discharge and self.riders:
             self.loads.append(len(self.riders))
             self._moved = len(self.riders)
-            rows = run.state.rows_of(self.riders)
-            run.state.map[rows] = run.destinations.home[run.state.id[rows]]
-            run.destinations.redirect(run.state, rows, -1)
+            run.expect(run.time + stop_time(self.lift, self._moved, _LEAVING))
 
-    def _unload(self, run: Run) -> bool:
-        state = run.state
-        rows = state.rows_of(self.riders)
-        apart = shapely.distance(shapely.points(state.position[rows]), self.lift.car)
-        self.riders = state.id[rows[apart < state.radius[rows]]].tolist()
+    def _unload(self, run: RunView) -> bool:
+        if self.riders:
+            riders = run.crowd(self.riders)
+            apart = shapely.distance(shapely.points(riders.position), self.lift.car)
+            self.riders = riders.id[apart < riders.radius].tolist()
         return not self.riders
 
-    def _load(self, run: Run) -> bool:
+    def _load(self, run: RunView) -> bool:
         """Count in whoever has crossed the sill. Returns whether the doors may close."""
-        state, now = run.state, run.clock.time
-        inside = state.id[state.surface == self.stop.surface].tolist()
+        crowd, now = run.crowd(), run.time
+        inside = crowd.id[crowd.surface_index == self.stop.surface].tolist()
         new = [id for id in inside if id not in self.riders]
-        left = state.rows_of([id for id in self.riders if id not in inside])
-        self.riders = [id for id in self.riders if id in inside] + new
-        self._moved += len(new) - len(left)
-        state.map[left] = run.destinations.errand[state.id[left]]
-        state.zone[left] = -1
-        rows = state.rows_of(new)
-        state.map[rows] = state.leg[rows] = -1
-        self.invited = self.invited[~np.isin(self.invited, inside)]
+        stayed = [id for id in self.riders if id in inside]
+        self._moved += len(inside) - len(self.riders)
+        self.riders = stayed + new
+        self.invited = np.array([id for id in self.invited.tolist() if id not in inside], int)
+        if new and self._moved > 0:
+            run.expect(self.since + stop_time(self.lift, self._moved, _ENTERING))
 
-        coming = state.position[state.rows_of(self.invited[:1])] - self.stop.door.mean(axis=0)
+        coming = run.crowd(self.invited[:1]).position - self.stop.door.mean(axis=0)
         to_go = float(np.linalg.norm(coming, axis=1).sum())
         if new or to_go < self._nearest - 0.2:
             self._nearest, self._last_progress = np.inf if new else to_go, now
         return (not len(self.invited) or self.is_overdue(now)) and self._is_clear(run)
 
-    def _is_clear(self, run: Run) -> bool:
+    def _is_clear(self, run: RunView) -> bool:
         """Whether nobody stands in the door."""
-        state, stop = run.state, self.stop
-        rows = np.flatnonzero((state.surface == stop.surface) | (state.surface == stop.floor))
-        apart = shapely.distance(
-            shapely.points(state.position[rows]), shapely.LineString(stop.door)
-        )
-        return bool((apart >= state.radius[rows] - 1e-3).all())
+        crowd, stop = run.crowd(), self.stop
+        surface = crowd.surface_index
+        near = run.crowd(crowd.id[(surface == stop.surface) | (surface == stop.floor)])
+        apart = shapely.distance(shapely.points(near.position), shapely.LineString(stop.door))
+        return bool((apart >= near.radius - 1e-3).all())
 
     def is_overdue(self, now: float) -> bool:
         return self.is_loading and now - self._last_progress > _PATIENCE
 
-    def usher(self, run: Run, spontaneous: Floats) -> None:
-        """Riders move to the back and stand. Those at the sill step over it."""
-        state, stop = run.state, self.stop
-        rows = state.rows_of(self.riders)
-        inwards, middle = -left_normal(stop.door), stop.door.mean(axis=0)
-        if not self.is_loading:
-            lost = rows[state.leg[rows] < 0]  # with no way on, they still leave the car
-            spontaneous[lost] = _towards(middle - inwards - state.position[lost], 0.5)
-            spontaneous[rows] *= self.doors is Doors.OPEN
+    def usher(self, run: RunView) -> None:
+        """While the doors are open, riders move to the back. Those at the sill step over it."""
+        if not self.riders:
             return
-        places = self._places(state.radius[rows])
-        way = places - state.position[rows]
-        in_the_door = self.depth(state.position[rows]) < state.radius[rows] - 1e-3
+        riders, stop = run.crowd(self.riders), self.stop
+        position, radius = riders.position, riders.radius
+        inwards, middle = -left_normal(stop.door), stop.door.mean(axis=0)
+        if not self.is_loading:  # with no way on, they still leave the car
+            if (is_lost := riders.route_distance == np.inf).any():
+                run.push(riders.id[is_lost], _towards(middle - inwards - position[is_lost], 0.5))
+            return
+        way = self._places(radius) - position
+        in_the_door = self.depth(position) < radius - 1e-3
         way[in_the_door] = inwards + 0.3 * way[in_the_door].clip(-1, 1)
-        if self.is_overdue(run.clock.time) and in_the_door.any():  # the last steps out again
+        if self.is_overdue(run.time) and in_the_door.any():  # the last steps out again
             last = np.flatnonzero(in_the_door)[-1]
-            way[last] = middle - inwards - state.position[rows[last]]
-        spontaneous[rows] = _towards(way, run.people.speeds[state.id[rows], :1].clip(0.3, 0.8))
+            way[last] = middle - inwards - position[last]
+        run.push(riders.id, _towards(way, riders.free_speed[:, None].clip(0.3, 0.8)))
 
     def _places(self, radii: Floats) -> Floats:
         """A place for each rider in the order of boarding, furthest from the door first."""

@@ -1,5 +1,7 @@
 """Lets in those who arrive during a run, each as soon as there is room for them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from evac.compiled import Flags, Ints
@@ -8,9 +10,10 @@ from evac.contact.neighbours import Bodies
 from evac.contact.space import Space
 from evac.placing.packing import Scatter, overlaps, throw
 from evac.placing.population import Population
-from evac.simulation.state.gates import gate_rows
+from evac.simulation.state.gates import STILL, gate_rows
 
 _AT_ONCE = 200  # tries in a step; more would mostly be in each other's way
+_NOBODY = np.empty(0, int)
 
 
 class Arrivals:
@@ -25,11 +28,10 @@ class Arrivals:
     def expected_after(self, time: float) -> bool:
         return len(self.outside) > 0 and self._people.arrival[self.outside[-1]] > time
 
-    def due(self, time: float) -> bool:
-        return len(self.outside) > 0 and self._people.arrival[self.outside[0]] <= time
-
-    def admit(self, time: float, present: Bodies) -> Ints:
+    def admit(self, time: float, present: Callable[[], Bodies]) -> Ints:
         """The ids of those who come in now. Their starting positions are set."""
+        if not len(self.outside) or self._people.arrival[self.outside[0]] > time:
+            return _NOBODY
         people = self._people
         due = self.outside[people.arrival[self.outside] <= time]
         # The first of each group and floor go first, so a blocked entrance holds up no other.
@@ -40,7 +42,7 @@ class Arrivals:
         trying = np.zeros(len(people), bool)
         trying[due] = True
         throw(people.position, self._scatters, trying)
-        admitted = due[self._have_room(due, present)]
+        admitted = due[self._have_room(due, present())]
         self.outside = self.outside[~np.isin(self.outside, admitted)]
         return admitted
 
@@ -51,7 +53,7 @@ class Arrivals:
             people.position[ids],
             people.radius[ids],
             people.surface[ids],
-            gate_rows(people.group[ids], people.is_wheeled[ids]).waiting,
+            gate_rows(people.group[ids], people.is_wheeled[ids], STILL),
         )
         bodies = Bodies._make([*map(np.concatenate, zip(present, new, strict=False)), present.shut])
         first, second, *_ = overlaps(self._space, bodies, beyond=1e-4)

@@ -1,29 +1,37 @@
-"""Asks the plugins of a run for velocities and exits, and checks their answers."""
+"""Asks the behaviours and the route of a run what people want, and checks their answers."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from evac.building.schema import Choice, Scenario
-from evac.compiled import Floats, Ints, loop
-from evac.errors import PluginError
+from evac.compiled import Flags, Floats, Ints, Names, loop
+from evac.contact.neighbours import visible_neighbours
+from evac.errors import InputError, PluginError
 from evac.plugins.crowd import Crowd
 from evac.plugins.faults import fault, written_at
 from evac.plugins.interface import Behaviour, Route
+from evac.plugins.memory import Arrays, Memory, SharedMemory
 from evac.plugins.parameters import name_of
 from evac.plugins.registry import Registry
 from evac.plugins.situation import Situation
+from evac.simulation.state.condition import Condition
 from evac.simulation.state.present import State
 
 MAX_SPEED = 6.0
 """The highest spontaneous speed that a behaviour may return, in m/s."""
+
+_MAKING_ROOM, _ELBOW = 0.5, 0.3  # m/s at most for those who wait, and the gap in metres to do so at
+_HOLDING = 3.0  # m/s with which someone who has fallen resists being pushed along
 
 
 class Rules:
     """The behaviours, the route and the observers of a run. Groups that choose alike share."""
 
     def __init__(self, scenario: Scenario, registry: Registry, seed: int) -> None:
-        self._observers = registry.observers
+        self._observers, self._building = registry.observers, scenario.building
         choices: list[Choice] = []
         self.behaviours: list[Behaviour] = []
         of_group = []
@@ -34,11 +42,24 @@ class Rules:
                 self.behaviours.append(registry.create("behaviour", choice, (*owner, "behaviour")))
                 choices.append(choice)
             of_group.append(choices.index(choice))
-        self.of_group = np.array(of_group, dtype=np.int64)
+        self._of_group = np.array(of_group, dtype=np.int64)
         self.route: Route = registry.create("route", scenario.settings.route, ("settings", "route"))
         self.all = [*self.behaviours, self.route]
         self._rngs = np.random.default_rng([seed]).spawn(len(self.all))
-        self._memories: list[dict[str, np.ndarray]] = [{} for _ in self.all]
+        self.chooses_passages = type(self.route).passage is not Route.passage
+        self._memories: list[Memory] = []
+        self._of_person = np.empty(0, int)
+
+    def give_memories(self, group: Ints) -> None:
+        """For people of these groups. Behaviours that build on the same class see each other's."""
+        self._of_person, families = self._of_group[group], [*map(_family, self.behaviours)]
+        boards: dict[type, Arrays] = {family: {} for family in families}
+        for index, family in enumerate(families):
+            if families.count(family) > 1:
+                self._memories.append(SharedMemory(self._of_person == index, boards[family]))
+            else:
+                self._memories.append(Memory(len(group)))
+        self._memories.append(Memory(len(group)))
 
     def spontaneous(self, situation: Situation, state: State) -> Floats:
         """Everyone's spontaneous velocity, shape (n, 2)."""
@@ -46,34 +67,48 @@ class Rules:
             velocity = self._velocity(0, situation, None)
         else:
             velocity = np.empty((len(state.id), 2))
+            behaviour = self._of_person[state.id]
             for index in range(len(self.behaviours)):
-                if len(rows := np.flatnonzero(state.behaviour == index)):
+                if len(rows := np.flatnonzero(behaviour == index)):
                     velocity[rows] = self._velocity(index, situation, rows)
-        if (row := _hold_and_check(velocity, state.free_speed)) >= 0:
+            for memory in self._memories:
+                memory.publish()
+        row, any_make_room = _hold_and_check(velocity, state.free_speed, state.is_waiting)
+        if row >= 0:
             raise _wrong(
-                self.behaviours[state.behaviour[row]],
+                self.behaviours[self._of_person[state.id[row]]].velocity,
                 f"gave person {state.id[row]} the velocity {velocity[row].tolist()} at "
                 f"{situation.time:.2f} s. It must be finite, and at most {MAX_SPEED:g} m/s",
             )
+        if any_make_room:
+            _stand_unless_crowded(situation, state, velocity)
         return velocity
 
-    def exits(self, situation: Situation) -> Ints | None:
-        """The index of the exit that the route sends each person to, or -1. None for all -1."""
+    def choices(self, situation: Situation) -> tuple[Ints | None, Names | None]:
+        """The index of the exit that the route sends each person to, and the name of a passage."""
         crowd, route = self.crowd(-1, situation, None), self.route
         if not len(crowd):  # plugins are never asked about nobody
-            return None
-        try:
-            if (answer := route.exit(crowd)) is None:
-                return None
-            chosen = np.asarray(answer)
-        except (Exception, SystemExit) as error:
-            raise fault(_who(route), error, route.exit) from error
-        if chosen.shape != (len(crowd),):
-            raise _wrong(route, f"returned shape {chosen.shape}, not ({len(crowd)},)")
-        if chosen.dtype.kind not in "iuf" or not np.isin(chosen, range(-1, len(crowd.exits))).all():
+            return None, None
+        if (exits := _answer(route.exit, crowd)) is not None:
             last = len(crowd.exits) - 1
-            raise _wrong(route, f"must return whole numbers from -1 to {last}: see crowd.exits")
-        return chosen.astype(np.int64)
+            if exits.dtype.kind not in "iuf" or not np.isin(exits, range(-1, last + 1)).all():
+                message = f"must return whole numbers from -1 to {last}: see crowd.exits"
+                raise _wrong(route.exit, message)
+            exits = exits.astype(np.int64)
+        return exits, self._passages(crowd) if self.chooses_passages else None
+
+    def _passages(self, crowd: Crowd) -> Names:
+        if (names := _answer(self.route.passage, crowd)) is None:
+            return np.full(len(crowd), "", object)
+        if not all(isinstance(name, str) for name in names.tolist()):
+            raise _wrong(self.route.passage, 'must return names, or "" for the usual way')
+        for name in sorted(set(names.tolist()) - {""}):
+            try:
+                if self._building.resolve(name).kind == "lift":
+                    raise InputError("that is a lift. Give a group `uses` for those")
+            except InputError as error:
+                raise _wrong(self.route.passage, f"chose '{name}', but {error}") from None
+        return names.astype(object)
 
     def observe(self, simulation: object) -> None:
         for hook in self._observers:
@@ -92,7 +127,9 @@ class Rules:
         except (Exception, SystemExit) as error:
             raise fault(_who(behaviour), error, behaviour.velocity) from error
         if velocity.shape != (len(crowd), 2):
-            raise _wrong(behaviour, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)")
+            raise _wrong(
+                behaviour.velocity, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)"
+            )
         return velocity
 
 
@@ -100,17 +137,58 @@ def _who(rule: Behaviour | Route) -> str:
     return f"the {'route' if isinstance(rule, Route) else 'behaviour'} '{name_of(rule)}'"
 
 
-def _wrong(rule: Behaviour | Route, message: str) -> PluginError:
-    method = rule.exit if isinstance(rule, Route) else rule.velocity
-    return PluginError(f"{written_at(method)}: {_who(rule)} {message}")
+def _wrong(method: Any, message: str) -> PluginError:
+    return PluginError(f"{written_at(method)}: {_who(method.__self__)} {message}")
+
+
+def _answer(method: Callable[[Crowd], Any], crowd: Crowd) -> np.ndarray | None:
+    """Of a route: None, or something for each person."""
+    try:
+        if (answer := method(crowd)) is None:
+            return None
+        chosen = np.asarray(answer)
+    except (Exception, SystemExit) as error:
+        raise fault(_who(method.__self__), error, method) from error  # type: ignore[attr-defined]
+    if chosen.shape != (len(crowd),):
+        raise _wrong(method, f"returned shape {chosen.shape}, not ({len(crowd)},)")
+    return chosen
+
+
+def _family(behaviour: Behaviour) -> type:
+    """The first class below `Behaviour` that it derives from."""
+    below = [it for it in type(behaviour).__mro__ if issubclass(it, Behaviour)]
+    return below[max(len(below) - 2, 0)]
 
 
 @loop
-def _hold_and_check(velocity: Floats, free_speed: Floats) -> int:
-    """Stop those who have not set off. Returns the first row that is not a speed, or -1."""
+def _hold_and_check(velocity: Floats, free_speed: Floats, is_waiting: Flags) -> tuple[int, bool]:
+    """Stop those who have not set off, and slow those who wait.
+
+    Returns the first row that is not a speed, or -1, and whether any who wait want to move.
+    """
+    any_make_room = False
     for i in range(len(velocity)):
-        if free_speed[i] == 0:
+        speed = math.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2)
+        if free_speed[i] == 0 and not (is_waiting[i] and 0 < speed < math.inf):
             velocity[i, 0], velocity[i, 1] = 0.0, 0.0
-        elif not math.sqrt(velocity[i, 0] ** 2 + velocity[i, 1] ** 2) <= MAX_SPEED:
-            return i
-    return -1
+        elif free_speed[i] == 0:
+            any_make_room, share = True, min(_MAKING_ROOM / speed, 1.0)
+            velocity[i, 0], velocity[i, 1] = share * velocity[i, 0], share * velocity[i, 1]
+        elif not speed <= MAX_SPEED:
+            return i, False
+    return -1, any_make_room
+
+
+def _stand_unless_crowded(situation: Situation, state: State, velocity: Floats) -> None:
+    """So that no behaviour can walk off with someone who waits."""
+    rows = np.flatnonzero(state.is_waiting & velocity.any(axis=1))
+    reach = state.radius[rows] + state.radius.max() + _ELBOW
+    start, _ = visible_neighbours(situation.space, situation.bodies, situation.cells(), rows, reach)
+    velocity[rows[np.diff(start) == 0]] = 0
+
+
+def hold_the_fallen(condition: Condition, state: State, dt: float, spontaneous: Floats) -> None:
+    if len(condition.fallen):
+        rows = state.find(condition.fallen)
+        back = (condition.fell_at - state.position[rows])[rows >= 0] / dt
+        spontaneous[rows[rows >= 0]] = back.clip(-_HOLDING, _HOLDING)

@@ -7,13 +7,14 @@ import numpy as np
 from evac.compiled import Flags, Floats, Ints
 from evac.contact.neighbours import Bodies, nearby_walls
 from evac.navigation.model import Model
+from evac.simulation.phases.speeds import Limit
 from evac.simulation.state.log import Crossings
 from evac.simulation.state.present import State
 
 _APPROACH = 0.3  # the gap in metres at which people are let through, or start to wait
 _LAPSE = 0.6  # the gap in metres at which someone has lost their turn
 _STOPPING = 0.3  # seconds kept from walking into one that is shut
-_SHUFFLE = 0.01  # m/s of those who wait; 0 would mean that they have not set off
+_AT_THE_LINE = 0.01  # the gap in metres at which they stop
 
 
 @dataclass
@@ -39,6 +40,7 @@ class FlowCaps:
                 named.setdefault(key, _Cap([], 1 / t.flow)).gates.append(index + 1)
                 self._applies[:, index + 1] = counts[:, index] | (t.kind == "door")
         self._all = list(named.values())
+        self.exist = bool(named)
         self._of_gate = np.full(self._applies.shape[1], -1)
         for number, cap in enumerate(self._all):
             self._of_gate[cap.gates] = number
@@ -46,12 +48,10 @@ class FlowCaps:
         self.waiting = False
         """Whether anyone is waiting for their turn."""
 
-    def give_turns(self, time: float, dt: float, state: State, bodies: Bodies) -> None:
-        """Let through those whose turn has come, and slow those who must wait."""
-        if not self._all:
-            return
+    def give_turns(self, time: float, dt: float, state: State, bodies: Bodies) -> Limit:
+        """Let through those whose turn has come. Returns the limit on those who must wait."""
         row, number, gap, wants = self._near(state, bodies)
-        self._own_gates = {}
+        self._own_gates, held = {}, []
         self.waiting = False
         busy = {*number.tolist(), *(k for k, t in enumerate(self._all) if t.let_through)}
         for k in sorted(busy):
@@ -64,11 +64,12 @@ class FlowCaps:
                     self._ask(cap, id, time, dt)
                     if id not in cap.let_through:
                         self.waiting |= time < cap.next_turn
-                        slowed = max(gap[pair] / _STOPPING, _SHUFFLE)
-                        state.free_speed[i] = min(state.free_speed[i], slowed)
+                        held.append(pair)
                 if id in cap.let_through:
                     gates = self._own_gates.setdefault(i, self._applies[bodies.gates[i]].copy())
                     gates[cap.gates] = False
+        speed = gap[held] / _STOPPING * (gap[held] >= _AT_THE_LINE)
+        return Limit(row[held], speed, is_in_line=True)
 
     def shut_to(self, bodies: Bodies) -> Bodies:
         """The bodies with the capped doors shut, except to those whose turn it is."""
@@ -110,6 +111,6 @@ class FlowCaps:
         gap = np.linalg.norm(nearest, axis=1) - state.radius[row]
         way = state.direction[row]
         aside = way[:, None, 0] * ends[..., 1] - way[:, None, 1] * ends[..., 0]
-        aims_at = (aside.prod(axis=1) <= 0) | (gap < 0.01)
+        aims_at = (aside.prod(axis=1) <= 0) | (gap < _AT_THE_LINE)
         wants = aims_at & ((way * nearest).sum(axis=1) > 0) & (state.free_speed[row] > 0)
         return row, self._of_gate[space.gate[wall]], gap, wants

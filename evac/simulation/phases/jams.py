@@ -1,21 +1,20 @@
 """Ends a run in which nobody else can get out."""
 
-from typing import Any
-
 import numpy as np
 
 from evac.compiled import Flags, Floats
 from evac.contact.neighbours import visible_neighbours
-from evac.navigation.gaits import LEVEL
 from evac.plugins.situation import Situation
+from evac.simulation.state.condition import Condition
 from evac.simulation.state.present import State
+from evac.simulation.state.tasks import LEAVE, Tasks
 
 JAM_TIME = 30.0
 """Seconds without progress after which people who are trying to move are jammed."""
 
-_PROGRESS = 0.2  # metres nearer to an exit than ever before
+_PROGRESS = 0.2  # metres nearer to the end of their route than ever before
 _DETOUR = 5.0  # metres further from it, which only a change of route explains
-_ERRAND = 3.0  # seconds within which someone with no way is given another, if there is one
+_RESCUE = 3.0  # seconds within which a feature gives someone with no way a task, if it has one
 _UNDER_WAY = 0.5  # the share of their free speed from which someone is plainly walking
 _QUEUE = 1.2  # metres within which someone ahead is a reason to stand
 
@@ -30,28 +29,48 @@ class JamDetector:
     def restart(self, time: float) -> None:
         """Forget how near people have been, as routes have changed."""
         self._nearest[:] = np.inf
-        self._last_progress = time
+        self.expect(time)
 
-    def review(self, run: Any, situation: Situation, spontaneous: Floats) -> None:
-        """A run has stalled when nobody gets anywhere, and nothing is to come that could help."""
-        state, people, time = run.state, run.people, run.clock.time
-        self.wants_to_stand[state.id] = ~spontaneous.any(axis=1) & (state.free_speed > 0)
-        anew = run.destinations.is_redirected[state.id]
+    def expect(self, time: float) -> None:
+        """Something happens at this time, so patience counts from then."""
+        self._last_progress = max(self._last_progress, time)
+
+    def forget(self, state: State, is_redirected: Flags) -> None:
+        """Forget how near those have been who were given another route. It clears the flags."""
+        anew = is_redirected[state.id]
         self._nearest[state.id[anew]] = state.distance[anew]
-        run.destinations.is_redirected[:] = False
-        if self._any_progress(state) or any(feature.is_busy for feature in run.features):
-            self._last_progress = time
+        is_redirected[:] = False
+
+    def review(
+        self,
+        situation: Situation,
+        spontaneous: Floats,
+        state: State,
+        starts: Floats,
+        tasks: Tasks,
+        condition: Condition,
+        is_expected: bool,
+    ) -> None:
+        """A run has stalled when no task gets any further, and nothing is to come that could help.
+
+        `starts` has, by row, when each sets off. `is_expected` is for what is to come otherwise.
+        """
+        time, ids = situation.time, state.id
+        self.wants_to_stand[ids] = ~spontaneous.any(axis=1) & (state.free_speed > 0)
+        if self._any_progress(state, starts <= time):
+            self.expect(time)
         # Looked for only when it matters: a rest ends when its behaviour says so.
         if time - self._last_progress > JAM_TIME / 2 and self.resting(state, situation).any():
-            self._last_progress = time
-        starts = np.fmax(people.set_off, run.log.entered)[state.id]
-        self._last_progress = max(self._last_progress, starts[starts <= time].max(initial=0))
-        able = state.direction.any(axis=1) & (people.speeds[state.id, LEVEL] > 0)
-        patience = JAM_TIME if able.any() else _ERRAND * bool(run.features)
+            self.expect(time)
+        self.expect(starts[starts <= time].max(initial=0))
+
+        is_trying = state.direction.any(axis=1) & (condition.speed(ids) > 0)
+        is_trying |= (tasks.kind[ids] != LEAVE) | state.is_waiting
+        is_trying &= np.isnan(condition.sheltered_time[ids])
+        patience = JAM_TIME if is_trying.any() else _RESCUE * bool(tasks.owners)
         is_stuck = time - self._last_progress >= patience and not _any_under_way(state)
-        will_set_off = ((able | run.is_helped[state.id]) & (starts > time)).any()
-        is_expected = run.gates.pending or run.arrivals.expected_after(time)
-        self.is_stalled = is_stuck and not (will_set_off or is_expected or run.flow_caps.waiting)
+        will_go_on = ((is_trying & (starts > time)) | np.isfinite(tasks.ends[ids])).any()
+        self.is_stalled = is_stuck and not (will_go_on or is_expected)
 
     def resting(self, state: State, situation: Situation) -> Flags:
         """Those who could walk on, but choose to stand. Whoever stands in a queue does not."""
@@ -69,9 +88,9 @@ class JamDetector:
             resting[me[is_ahead]] = False
         return resting
 
-    def _any_progress(self, state: State) -> bool:
+    def _any_progress(self, state: State, has_set_off: Flags) -> bool:
         nearest = self._nearest[state.id]
-        nearer = (state.distance < nearest - _PROGRESS) & (state.free_speed > 0)
+        nearer = (state.distance < nearest - _PROGRESS) & has_set_off
         # Someone who changed to a longer route is making progress along that one.
         changed = nearer | (state.distance > nearest + _DETOUR)
         self._nearest[state.id[changed]] = state.distance[changed]

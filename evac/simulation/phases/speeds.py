@@ -1,17 +1,37 @@
-"""Each person's free speed and spacing, by whether they have set off and by what is underfoot."""
+"""Each person's free speed and spacing. Nothing else sets them.
 
+    free speed = min(own speed on what is underfoot, every limit) × every share
+
+Neither a least nor a product depends on the order of its terms, so no feature overrules another.
+"""
+
+import math
+from collections.abc import Iterable
 from operator import attrgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from evac.compiled import Flags, Floats, Ints, loop
 from evac.navigation.gaits import LEVEL, ON_A_SLOPE
 from evac.navigation.model import Model
 from evac.placing.population import Population
-from evac.simulation.state.gates import GateRows
+from evac.simulation.state.condition import Condition
+from evac.simulation.state.gates import ROWS, STILL
 from evac.simulation.state.present import State
 
 STAIR_SPACING = 1.28
 """A factor on the time gap that people keep on steps. It is fitted to SFPE's flow on stairs."""
+
+
+class Limit(NamedTuple):
+    """On some rows, for one step. Each value is one number, or one a row."""
+
+    rows: Ints
+    speed: Floats | float = math.inf  # m/s
+    share: Floats | float | None = None
+    spacing: Floats | float | None = None  # a factor on the time gap
+    is_in_line: bool = False  # whether those whom it stops keep their place in a queue
 
 
 class _Ground(NamedTuple):
@@ -45,16 +65,49 @@ class _Present(NamedTuple):
 _OF_PEOPLE, _OF_STATE = attrgetter(*_People._fields), attrgetter(*_Present._fields)
 
 
-def set_free_speeds(
-    time: float, people: Population, gates: GateRows, model: Model, state: State
+def set_own_speeds(
+    time: float, people: Population, gates: Ints, model: Model, state: State
 ) -> None:
-    """Set `free_speed`, `spacing` and `gates` in the state."""
+    """Set `free_speed`, `spacing` and `gates` in the state. `gates` is by id."""
     ground = _Ground(model.uphill, model.is_ramp, model.ease)
     _set(time, ground, _People(*_OF_PEOPLE(people)), gates, _Present(*_OF_STATE(state)))
 
 
+def allow_for(
+    condition: Condition, time: float, set_off: Floats, model: Model, state: State
+) -> None:
+    """A device's speed takes the place of someone's own, and whoever has fallen has none."""
+    if len(ids := condition.equipped):
+        rows = state.rows_of(ids[set_off[ids] <= time])
+        on_steps = model.has_steps[state.surface[rows]].astype(int)
+        state.free_speed[rows] = condition.device[state.id[rows], on_steps]
+    if len(ids := condition.fallen):
+        rows = state.rows_of(ids)
+        state.free_speed[rows], state.gates[rows] = 0, state.gates[rows] // ROWS * ROWS + STILL
+
+
+def limit_speeds(state: State, limits: Iterable[Limit]) -> None:
+    """Whoever a limit stops is waiting. Unless they are in line, their route is hidden."""
+    limits = [limit for limit in limits if len(limit.rows)]
+    own = state.free_speed.copy() if limits else state.free_speed
+    for limit in limits:
+        np.minimum.at(state.free_speed, limit.rows, limit.speed)
+    for limit in limits:
+        if limit.share is not None:
+            np.multiply.at(state.free_speed, limit.rows, limit.share)
+        if limit.spacing is not None:
+            np.multiply.at(state.spacing, limit.rows, limit.spacing)
+    if not limits or not (is_stopped := (state.free_speed == 0) & (own > 0)).any():
+        return
+    state.is_waiting |= is_stopped
+    for limit in limits:
+        if limit.is_in_line:
+            is_stopped[limit.rows[np.broadcast_to(limit.speed, len(limit.rows)) == 0]] = False
+    state.direction[is_stopped], state.read_at[is_stopped] = 0, np.inf
+
+
 @loop
-def _set(time: float, ground: _Ground, people: _People, gates: GateRows, now: _Present) -> None:
+def _set(time: float, ground: _Ground, people: _People, gates: Ints, now: _Present) -> None:
     for i in range(len(now.id)):
         me, s = now.id[i], now.surface[i]
         speed, now.spacing[i] = people.speeds[me, LEVEL], people.spacing[me]
@@ -66,6 +119,6 @@ def _set(time: float, ground: _Ground, people: _People, gates: GateRows, now: _P
             speed = people.speeds[me, gait] * ease
             now.spacing[i] *= 1.0 if ground.is_ramp[s] else STAIR_SPACING
         if people.set_off[me] > time:
-            now.free_speed[i], now.gates[i] = 0.0, gates.waiting[me]
+            now.free_speed[i], now.gates[i] = 0.0, gates[me] // ROWS * ROWS + STILL
         else:
-            now.free_speed[i], now.gates[i] = speed, gates.walking[me]
+            now.free_speed[i], now.gates[i] = speed, gates[me]

@@ -1,148 +1,173 @@
-"""Which route map each person follows: to any exit, to one exit, or on an errand."""
+"""Which route map each person follows."""
 
-from dataclasses import replace
+from collections.abc import Hashable, Iterator
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from evac.building.entry import unknown_name
-from evac.building.schema import Scenario
-from evac.compiled import Flags, Floats, Ints
+from evac.compiled import Floats, Ints
 from evac.navigation.costs import Tolls
-from evac.navigation.goals import Goal
+from evac.navigation.goals import Goal, Spot
 from evac.navigation.router import Router, Traveller, Way
 from evac.simulation.state.present import State
 
+Value = TypeVar("Value", bound=Hashable)
+
+OUT, NOWHERE = 0, -1
+"""The aims of someone who takes any exit, and of someone who has no route of their own."""
+
+
+class Aim(NamedTuple):
+    goals: tuple[Goal, ...] = ()  # with none, the exits
+    without: frozenset[int] = frozenset()  # thresholds
+
+
+class Numbered(Generic[Value]):
+    """Values by number, so that an array can say which each person has. The first is 0."""
+
+    def __init__(self, first: Value) -> None:
+        self._values, self._numbers = [first], {first: 0}
+
+    def __getitem__(self, number: int) -> Value:
+        return self._values[number]
+
+    def number(self, value: Value) -> int:
+        if value not in self._numbers:
+            self._numbers[value] = len(self._values)
+            self._values.append(value)
+        return self._numbers[value]
+
 
 class Destinations:
-    """The numbers of route maps, by id.
+    """Someone's map follows from four numbers, which the arrays hold by id.
 
-    `own` has every way out that someone may use unaided. `home` is the way out that they follow,
-    which is another if they are a stranger or are carried. An `errand` comes first; -1 is none.
+    `base` is the map of every way out that they may use. `aim` is where they are going, `toll`
+    what they avoid, and `via` a door or a stair that they are to take.
     """
 
-    def __init__(self, scenario: Scenario, router: Router, own: Ints) -> None:
-        self.exits = tuple(e.name for floor in scenario.building.floors for e in floor.exits)
-        self.own, self.home, self.errand = own, own.copy(), np.full(len(own), -1)
+    def __init__(self, exits: tuple[str, ...], router: Router, state: State, own: Ints) -> None:
+        self.exits, self._router, self._state = exits, router, state
+        self.own, self.base = own, own.copy()  # they differ for someone in a device
+        self.aim, self.toll, self.via = np.zeros((3, len(own)), int)
+        self.aims, self.tolls = Numbered(Aim()), Numbered[Tolls](())
+        self.vias = Numbered(frozenset[int]())
+        self.advised = np.full(len(own), -1)  # the index of the exit that the route has chosen
+        self.passed = np.zeros(len(own), int)  # the last `via` that they went through
         self.is_redirected = np.zeros(len(own), bool)  # since the last review
-        # The tolls that people put on smoky legs: each has an index into a list of sets.
-        self._toll_set, self._tolls = np.zeros(len(own), int), list[Tolls]([()])
-        self._wary_maps: dict[tuple[int, int], int] = {}
-        self.has_learnt = np.zeros(len(own), bool)
-        self._router = router
+        self.has_changed = False  # since the fields were last read
+        model = router.model
+        self._seams = frozenset(k for k, t in enumerate(model.thresholds) if t.kind == "seam")
 
-    def way(self, state: State, exit: str) -> tuple[Floats, Floats]:
+    def to_exit(self, exit: str) -> tuple[Floats, Floats]:
         """Everyone's direction and distance to an exit; zero and inf if they cannot leave by it."""
         if exit not in self.exits:
             raise ValueError(unknown_name("exit", exit, self.exits).message)
+        state = self._state
         direction, distance = np.zeros((len(state.id), 2)), np.full(len(state.id), np.inf)
-        own = np.where(state.map < 0, -1, self.own[state.id])
-        for number in np.unique(own[own >= 0]):
-            rows = np.flatnonzero(own == number)
-            direction[rows], distance[rows], *_ = self._router.shortest(
-                self._bound_for(number, exit), state.position[rows], state.surface[rows]
-            )
+        rows = np.flatnonzero(state.map >= 0)
+        where = state.position[rows], state.surface[rows], state.radius[rows]
+        way = self.ways(self.base[state.id[rows]], self.aim_at_exits([exit]), 0, *where)
+        direction[rows], distance[rows] = way.direction, way.distance
         return direction, distance
 
-    def shortest(self, state: State, rows: Ints, maps: Ints) -> Way:
-        """The ways that these people would walk on these maps."""
-        ways = Way(
-            np.zeros((len(rows), 2)),
-            np.full(len(rows), np.inf),
-            np.full(len(rows), -1),
-            np.zeros(len(rows)),
-        )
-        for number in np.unique(maps):
-            some, traveller = rows[maps == number], self._router.travellers[number]
-            found = self._router.shortest(traveller, state.position[some], state.surface[some])
-            for whole, part in zip(ways, found, strict=True):
-                whole[maps == number] = part
-        return ways
-
-    def heading_for(self, state: State) -> Ints:
+    def heading_for(self) -> Ints:
         """The index of the exit that each person's route ends at, or -1."""
-        thresholds = self._router.model.thresholds
-        index = np.array([self.exits.index(t.name) if t.kind == "exit" else -1 for t in thresholds])
-        exits = np.full(len(state.id), -1)
-        on_the_way = (state.map >= 0) & (state.leg >= 0) & (self.errand[state.id] < 0)
+        state, router = self._state, self._router
+        kinds = [(t.kind, t.name) for t in router.model.thresholds]
+        index = np.array([self.exits.index(name) if k == "exit" else -1 for k, name in kinds])
+        exits, on_the_way = np.full(len(state.id), -1), (state.map >= 0) & (state.leg >= 0)
         for number in np.unique(state.map[on_the_way]):
-            rows = np.flatnonzero(on_the_way & (state.map == number))
-            exits[rows] = index[self._router.maps[number].last_thresholds[state.leg[rows]]]
+            if not router.travellers[number].goals:
+                rows, ends = np.flatnonzero(on_the_way & (state.map == number)), router.maps[number]
+                exits[rows] = index[ends.thresholds[ends.last_legs[state.leg[rows]]]]
         return exits
 
-    def to_exit(self, maps: Ints, exit: str) -> Ints:
-        """For people of these maps, the maps that lead them to one exit."""
-        numbers, kind = np.unique(maps, return_inverse=True)
-        return np.array([self._router.map_for(self._bound_for(k, exit)) for k in numbers], int)[
-            kind
-        ]
+    def aim_at_exits(self, names: list[str]) -> int:
+        return self.aims.number(Aim((), self._router.model.exits_other_than(names)))
 
-    def to_goals(
-        self, maps: Ints, goals: tuple[Goal, ...], without: frozenset[int] = frozenset()
+    def aims_at(
+        self, goals: tuple[Goal, ...], base: Ints, position: Floats, surface: Ints, radius: Floats
     ) -> Ints:
-        """Likewise to the nearest of some goals, and not through some more thresholds."""
-        numbers, kind = np.unique(maps, return_inverse=True)
-        exits = self._router.model.exits_other_than([])
-        travellers = (self._router.travellers[number] for number in numbers)
-        found = [replace(it, unused=it.unused | without | exits, goals=goals) for it in travellers]
-        return np.array([*map(self._router.map_for, found)], int)[kind]
+        """At the nearest of some goals, for bodies at these places. One on the level is first."""
+        model = self._router.model
+        exits = model.exits_other_than([])
+        aims = np.full(len(base), self.aims.number(Aim(goals, exits)))
+        floors = [it.surface if isinstance(it, Spot) else model.thresholds[it].left for it in goals]
+        level, near = self.aims.number(Aim(goals, exits | self._seams)), np.isin(surface, floors)
+        way = self.ways(base[near], level, 0, position[near], surface[near], radius[near])
+        aims[np.flatnonzero(near)[way.distance < np.inf]] = level
+        return aims
 
-    def learn(self, ids: Ints, queue: int, seconds: float) -> None:
-        """Raise the toll that these people put on a leg. It counts once they are redirected."""
-        before = self._toll_set[ids]
-        for index in np.unique(before):
-            tolls = dict(self._tolls[index])
-            new = tuple(sorted((tolls | {queue: max(seconds, tolls.get(queue, 0))}).items()))
-            self._tolls += [new] * (new not in self._tolls)
-            self._toll_set[ids[before == index]] = self._tolls.index(new)
-        self.has_learnt[ids] = True
+    def ways_out(
+        self, exits: Ints, base: Ints, toll: Ints | int, *where: np.ndarray
+    ) -> tuple[Ints, Way]:
+        """The aims and ways of those who take these exits if they can, and else any."""
+        indices, which = np.unique(exits, return_inverse=True)
+        aims = [OUT if k < 0 else self.aim_at_exits([self.exits[k]]) for k in indices]
+        aim = np.array(aims, int)[which]
+        way = self.ways(base, aim, toll, *where)
+        if (is_lost := (way.distance == np.inf) & (aim != OUT)).any():
+            aim[is_lost] = OUT
+            way = self.ways(base, aim, toll, *where)
+        return aim, way
 
-    def wary(self, maps: Ints, ids: Ints) -> Ints:
-        """These maps, each with the tolls of the person who follows it."""
-        if len(self._tolls) == 1:
-            return maps
-        pairs, kind = np.unique(maps * len(self._tolls) + self._toll_set[ids], return_inverse=True)
-        keys = [divmod(pair, len(self._tolls)) for pair in pairs.tolist()]
-        for number, index in (key for key in keys if key not in self._wary_maps):
-            traveller = replace(self._router.travellers[number], tolls=self._tolls[index])
-            self._wary_maps[number, index] = self._router.map_for(traveller)
-        return np.array([self._wary_maps[key] for key in keys], int)[kind]
+    def ways(
+        self,
+        base: Ints,
+        aim: Ints | int,
+        toll: Ints | int,
+        position: Floats,
+        surface: Ints,
+        radius: Floats,
+    ) -> Way:
+        """The shortest ways of bodies at these places."""
+        n = len(base)
+        ways = Way(np.zeros((n, 2)), np.full(n, np.inf), np.full(n, -1), np.zeros(n))
+        for rows, traveller in self._alike(base, aim, toll, 0):
+            found = self._router.shortest(traveller, position[rows], surface[rows], radius[rows])
+            for whole, part in zip(ways, found, strict=True):
+                whole[rows] = part
+        return ways
 
-    def redirect(self, state: State, rows: Ints, errand: Ints | int) -> None:
-        """Send these people on an errand, or with -1 on their way out."""
-        self.errand[state.id[rows]] = errand
-        maps = state.map.copy()
-        maps[rows] = self._usual(state)[rows]
-        changed = self._follow(state, maps)
-        state.came_by[changed] = -1
-        self.is_redirected[state.id[changed]] = True
+    def add_toll(self, ids: Ints, queue: int, seconds: float) -> None:
+        """Raise the toll that these people put on a leg."""
+        before = self.toll[ids]
+        for number in np.unique(before):
+            tolls = dict(self.tolls[number])
+            tolls[queue] = max(seconds, tolls.get(queue, 0))
+            self.toll[ids[before == number]] = self.tolls.number(tuple(sorted(tolls.items())))
+        self.refresh(ids[self.toll[ids] != before])
 
-    def send(self, state: State, chosen: Ints | None) -> bool:
-        """Put each person on the map of their chosen exit if it can be reached, else on the usual.
+    def refresh(self, ids: Ints) -> None:
+        """Put those of these people who have an aim on the maps that their numbers give."""
+        rows = self._state.rows_inside(ids[self.aim[ids] != NOWHERE])
+        ids = self._state.id[rows]
+        self.follow(rows, self.maps(ids))
 
-        Returns whether anyone changed map.
-        """
-        maps = self._usual(state)
-        for index in () if chosen is None else np.unique(chosen[chosen >= 0]):
-            exit = self.exits[index]
-            going = (chosen == index) & (self.way(state, exit)[1] < np.inf)
-            going &= self.errand[state.id] < 0
-            ids = state.id[going]
-            maps[going] = self.wary(self.to_exit(self.own[ids], exit), ids)
-        return bool(self._follow(state, maps).any())
+    def maps(self, ids: Ints) -> Ints:
+        maps = np.empty(len(ids), int)
+        for some, it in self._alike(self.base[ids], self.aim[ids], self.toll[ids], self.via[ids]):
+            maps[some] = self._router.map_for(it)
+        return maps
 
-    def _usual(self, state: State) -> Ints:
-        errand, home = self.errand[state.id], self.wary(self.home[state.id], state.id)
-        return np.where(state.map < 0, -1, np.where(errand < 0, home, errand))
-
-    @staticmethod
-    def _follow(state: State, maps: Ints) -> Flags:
-        changed = maps != state.map
-        state.map[:] = maps
+    def follow(self, rows: Ints, maps: Ints | int) -> None:
+        """Put these rows on these maps, or with -1 on none."""
+        state = self._state
+        changed = rows[state.map[rows] != maps]
+        state.map[rows] = maps
         state.zone[changed] = state.leg[changed] = state.gave_up[changed] = -1
-        return changed
+        state.came_by[changed], state.direction[changed], state.distance[changed] = -1, 0, np.inf
+        self.is_redirected[state.id[changed]] = True
+        self.has_changed |= bool(len(changed))
 
-    def _bound_for(self, own: int, exit: str) -> Traveller:
-        traveller = self._router.travellers[own]
-        return replace(
-            traveller, unused=traveller.unused | self._router.model.exits_other_than([exit])
-        )
+    def _alike(self, base: Ints, *numbers: Ints | int) -> Iterator[tuple[Ints, Traveller]]:
+        """The indices of each set of people who have the same four numbers, and what these mean."""
+        table = np.array(np.broadcast_arrays(base, *numbers))
+        order = np.lexsort(table)
+        starts = np.flatnonzero(np.diff(table[:, order]).any(axis=0)) + 1
+        for some in np.split(order, starts) if len(base) else ():
+            own, aim, toll, via = table[:, some[0]].tolist()
+            traveller, (goals, without) = self._router.travellers[own], self.aims[aim]
+            unused = traveller.unused | without
+            yield some, Traveller(traveller.size, unused, goals, self.tolls[toll], self.vias[via])

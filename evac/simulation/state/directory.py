@@ -6,20 +6,46 @@ import numpy as np
 import shapely
 
 from evac.building.schema import Scenario
-from evac.compiled import Floats, Ints, Names
-from evac.fire.effects import CLEAR
+from evac.compiled import Flags, Floats, Ints, Names
 from evac.navigation.router import Router
 from evac.placing.population import Population
+from evac.simulation.state.condition import Condition
+from evac.simulation.state.tasks import GO, KINDS, Tasks
 
 
 class Directory:
-    def __init__(self, scenario: Scenario, people: Population, router: Router) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        people: Population,
+        router: Router,
+        tasks: Tasks,
+        condition: Condition,
+        rise: Floats,
+    ) -> None:
         self._building, self._router, self._model = scenario.building, router, router.model
         self.group: Names = _names([group.name for group in scenario.people])[people.group]  # by id
         self.profile: Names = people.profile
-        self.visibility, self.dose = np.full(len(people), CLEAR), np.zeros(len(people))  # by id
-        self.is_going_back = np.zeros(len(self.dose), bool)
-        self.rise = np.zeros(len(self._model.surfaces))  # metres that a car has gone from its stop
+        self.visibility, self.dose = condition.visibility, condition.dose
+        self._tasks, self._rise = tasks, rise
+        self._kinds = _names([kind.__name__.lower() for kind in KINDS])
+        self._owners = _names([*tasks.owners, ""])
+
+    def task(self, ids: Ints) -> Names:
+        return self._kinds[self._tasks.kind[ids]]
+
+    def owner(self, ids: Ints) -> Names:
+        return self._owners[self._tasks.owner[ids]]
+
+    def is_going_back(self, ids: Ints) -> Flags:
+        if not len(self._tasks.doing(GO)):
+            return np.zeros(len(ids), bool)
+        return (self._tasks.kind[ids] == GO) & (self._tasks.person[ids] >= 0)
+
+    @cached_property
+    def threshold(self) -> Names:
+        """By threshold. The last entry is for none."""
+        return _names([*(t.name for t in self._model.thresholds), ""])
 
     @cached_property
     def floor(self) -> Names:
@@ -32,7 +58,7 @@ class Directory:
         return _names([surface.kind for surface in self._model.surfaces])
 
     def height(self, surface: Ints, position: Floats) -> Floats:
-        return self._model.heights(surface, position) + self.rise[surface]
+        return self._model.heights(surface, position) + self._rise[surface]
 
     def room(self, surface: Ints, position: Floats) -> Names:
         """Where rooms overlap, the first in the file."""

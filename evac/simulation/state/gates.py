@@ -4,28 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac.building.schema import Closable, Group, Scenario
+from evac.building.schema import Group, Scenario
 from evac.compiled import Flags, Floats, Ints
 from evac.navigation.model import Model
+from evac.simulation.state.periods import period_of, periods_of
+
+ROWS = 3
+LEAVING, STILL, STAYING = range(ROWS)
+"""The rows of the tables for each kind of person. Every exit and stair is a wall to the still, who
+have not set off or have fallen. No exit takes out those who stay, since they have tasks to do."""
+
+
+def gate_rows(group: Ints, is_wheeled: Flags | bool, which: Ints | int = LEAVING) -> Ints:
+    """For people of these groups, on foot or in a wheelchair."""
+    return ROWS * (2 * group + is_wheeled) + which
 
 
 class Exits(NamedTuple):
     counts: Flags  # (gate rows, thresholds) whether crossing it takes someone out
     run_out: Floats  # (thresholds, 2) metres to walk on, to its left and to its right
-
-
-class GateRows(NamedTuple):
-    """Rows of the tables in `Gates`."""
-
-    walking: Ints
-    waiting: Ints  # for those who have not set off, to whom every exit and stair is a wall
-    staying: Ints  # for staff who have people still to fetch, whom no exit takes out
-
-
-def gate_rows(group: Ints, is_wheeled: Flags | bool = False) -> GateRows:
-    """The rows for people of these groups, on foot or in a wheelchair."""
-    first = len(GateRows._fields) * (2 * group + is_wheeled)
-    return GateRows(first, first + 1, first + 2)
 
 
 class Unused(NamedTuple):
@@ -35,45 +32,30 @@ class Unused(NamedTuple):
     on_wheels: frozenset[int]
 
 
-class Period(NamedTuple):
-    """How things stand from one event until the next."""
-
-    start: float  # seconds
-    closed: frozenset[int]  # thresholds
-    halted: frozenset[str]  # lifts that are out of service, and escalators that are stopped
-    belt: Floats  # (surfaces, 2) m/s in plan at which a running escalator moves
-
-
 class Gates:
     """`shut` and `exits.counts` have a row for each kind of person, as `gate_rows` gives them.
 
-    These rows are repeated for each lift, with that lift's doors open.
+    These rows are repeated for each lift, with the door open at which its car stands. `period` is
+    how things stand now, and `periods` how the file's events alone would have them stand.
     """
 
-    def __init__(self, scenario: Scenario, model: Model) -> None:
-        self.periods, self._next = _periods(scenario, model), 0
+    def __init__(self, scenario: Scenario, model: Model, group: Ints, is_wheeled: Flags) -> None:
+        self._scenario, self._model = scenario, model
+        self.periods, self._next = periods_of(scenario, model), 0
+        self.of_person = gate_rows(group, is_wheeled)  # by id, once they have set off
         self.unused = [
             Unused(_unused(model, group, False), _unused(model, group, True))
             for group in scenario.people
         ]
-        kind = np.array([threshold.kind for threshold in model.thresholds])
-        is_exit, joins = kind == "exit", np.array([t.joins for t in model.thresholds])
-        self._rows = int(gate_rows(np.array(len(self.unused))).walking)
-        counts, shut = np.zeros((2, self._rows, len(kind)), bool)
-        for group, by_body in enumerate(self.unused):
-            for is_wheeled, unused in zip((False, True), by_body, strict=True):
-                rows = gate_rows(np.array(group), is_wheeled)
-                is_used = ~np.isin(np.arange(len(kind)), list(unused))
-                counts[rows.walking] = is_exit & is_used
-                shut[rows.walking] = (joins & ~is_used) | (kind == "lift")
-                shut[rows.staying] = shut[rows.walking]
-                shut[rows.waiting] = shut[rows.walking] | counts[rows.walking] | (kind == "seam")
-        names = np.array([t.name for t in model.thresholds])
-        opened = [(kind == "lift") & (names == lift.name) for lift in scenario.building.lifts]
-        shut = np.concatenate([shut, *(shut & ~doors for doors in opened)])
+        counts, shut = _tables(model, self.unused)
+        self._rows, lifts = len(shut), len(scenario.building.lifts)
         run_out = np.array([threshold.run_out for threshold in model.thresholds])
-        self.exits = Exits(np.tile(counts, (1 + len(opened), 1)), run_out)
-        self._always = np.c_[np.ones(len(shut), bool), shut]
+        self.exits = Exits(np.tile(counts, (1 + lifts, 1)), run_out)
+        self._always = np.tile(np.c_[np.ones(len(shut), bool), shut], (1 + lifts, 1))
+        self._car_doors: dict[int, int | None] = {}
+        self._ordered: dict[tuple[int, str], float] = {}  # until when, by feature and name
+        self._due = 0.0  # seconds at which something may next change
+        self.period = self.periods[0]
         self.advance(0.0)
 
     @property
@@ -82,23 +64,64 @@ class Gates:
 
     @property
     def pending(self) -> bool:
-        """Whether any event is still to come."""
-        return self._next < len(self.periods)
+        """Whether anything is still to close or to open."""
+        return self._due < np.inf
+
+    def close(self, feature: int, name: str, now: float, seconds: float) -> None:
+        """From the next step. It is open again once no event and no feature keeps it closed."""
+        self._ordered[feature, name], self._due = now + seconds, now
 
     def advance(self, time: float) -> bool:
-        """Apply the events up to this time. Returns whether there were any."""
-        if not self.pending or self.periods[self._next].start > time:
+        """Apply what is due at this time. Returns whether there was anything."""
+        if time < self._due:
             return False
-        while self.pending and self.periods[self._next].start <= time:
-            self.period = self.periods[self._next]
+        first = self._next
+        while self._next < len(self.periods) and self.periods[self._next].start <= time:
             self._next += 1
-        self.shut = self._always.copy()
-        self.shut[:, [index + 1 for index in self.closed]] = True
-        return True
+        self._ordered = {key: end for key, end in self._ordered.items() if end > time}
+        later = (period.start for period in self.periods[self._next :])
+        self._due = min((*later, *self._ordered.values()), default=np.inf)
+        before, period = self.period, self.periods[self._next - 1]
+        if names := {name for _, name in self._ordered}:
+            period = period_of(
+                self._scenario, self._model, time, period.names | names, period.stopped
+            )
+        self.period = period
+        self._fill()
+        return first < self._next or period.names != before.names
 
-    def open_lift(self, gates: Ints, rows: Ints, lift: int) -> None:
-        """Change these entries of `State.gates` so that a lift's doors are open to them."""
+    def admit(self, ids: Ints, group: Ints, is_wheeled: Flags, is_leaving: Flags | bool) -> None:
+        """From now on, these people may go wherever such members of those groups may."""
+        self.of_person[ids] = gate_rows(group, is_wheeled, np.where(is_leaving, LEAVING, STAYING))
+
+    def set_car_door(self, lift: int, threshold: int | None) -> None:
+        """Say at which door a lift's car stands, if at any."""
+        self._car_doors[lift] = threshold
+        self._fill()
+
+    def open_car(self, gates: Ints, rows: Ints, lift: int) -> None:
+        """Change these entries of `State.gates` so that a lift's door is open to them."""
         gates[rows] = gates[rows] % self._rows + (1 + lift) * self._rows
+
+    def _fill(self) -> None:
+        self.shut = self._always.copy()
+        for lift, threshold in self._car_doors.items():
+            if threshold is not None:
+                self.shut[(1 + lift) * self._rows : (2 + lift) * self._rows, threshold + 1] = False
+        self.shut[:, [index + 1 for index in self.closed]] = True
+
+
+def _tables(model: Model, unused: list[Unused]) -> tuple[Flags, Flags]:
+    """Which thresholds take each kind of person out, and which are shut to them."""
+    kind = np.array([threshold.kind for threshold in model.thresholds])
+    joins = np.array([threshold.joins for threshold in model.thresholds])
+    counts, shut = np.zeros((2, 2 * len(unused), ROWS, len(kind)), bool)
+    for k, thresholds in enumerate(it for by_body in unused for it in by_body):
+        is_used = ~np.isin(np.arange(len(kind)), list(thresholds))
+        counts[k, LEAVING] = (kind == "exit") & is_used
+        shut[k] = (joins & ~is_used) | (kind == "lift")
+        shut[k, STILL] |= counts[k, LEAVING] | (kind == "seam")
+    return counts.reshape(-1, len(kind)), shut.reshape(-1, len(kind))
 
 
 def _unused(model: Model, group: Group, is_wheeled: bool) -> frozenset[int]:
@@ -112,42 +135,3 @@ def _unused(model: Model, group: Group, is_wheeled: bool) -> frozenset[int]:
         or any((side.stair, side.floor) in steps for side in sides)
     }
     return model.exits_other_than(group.exits) | stairs
-
-
-def _periods(scenario: Scenario, model: Model) -> list[Period]:
-    closed, stopped = set[Closable](), set[str]()
-    periods = {0.0: _period(scenario, model, 0.0, closed, stopped)}
-    for event in sorted(scenario.events, key=lambda event: event.time):
-        closable = scenario.building.resolve(event.name)
-        if event.open:
-            closed.discard(closable)
-            stopped.discard(closable.name)
-        elif event.stop or closable.kind == "lift":
-            stopped.add(closable.name)
-        else:
-            closed.add(closable)
-        periods[event.time] = _period(scenario, model, event.time, closed, stopped)
-    return list(periods.values())
-
-
-def _period(
-    scenario: Scenario, model: Model, start: float, closed: set[Closable], stopped: set[str]
-) -> Period:
-    thresholds = set[int]().union(*map(model.thresholds_of, closed))
-    belt = np.zeros((len(model.surfaces), 2))
-    for stair in scenario.building.stairs:
-        if not stair.escalator or stair.name in stopped:
-            continue
-        goes_up = stair.escalator.runs == "up"
-        # Nobody steps on at the end where it delivers. A seam has the upper surface on its left.
-        thresholds |= {
-            index
-            for index in model.thresholds_of(Closable("stair", stair.name, None))
-            if (model.surfaces[model.thresholds[index].left].kind == "floor") == goes_up
-        }
-        for index, flight in enumerate(model.surfaces):
-            if flight.stair == stair.name and flight.bottom is not None and flight.top is not None:
-                run = flight.top.mean(axis=0) - flight.bottom.mean(axis=0)
-                along = run / np.hypot(flight.going, flight.high - flight.low)
-                belt[index] = stair.escalator.speed * (along if goes_up else -along)
-    return Period(start, frozenset(thresholds), frozenset(stopped), belt)

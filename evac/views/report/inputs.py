@@ -13,8 +13,9 @@ from evac.building.quantities import Quantity
 from evac.building.schema import Group, Scenario, criteria_of
 from evac.building.writer import dump
 from evac.compiled import Floats
-from evac.plugins.interface import Rule
 from evac.plugins.parameters import name_of, parameters_of, purpose_of
+from evac.plugins.registry import KINDS
+from evac.plugins.rule import Rule
 from evac.results.table import Table
 from evac.views.report.plans_section import Walks, describe_plans
 
@@ -45,6 +46,7 @@ class WayInputs(NamedTuple):
 
 
 class RuleInputs(NamedTuple):
+    kind: str
     name: str
     purpose: str
     parameters: dict[str, Any]
@@ -66,7 +68,8 @@ def describe_building(
 
 def describe_rule(rule: Rule) -> RuleInputs:
     parameters = {name: getattr(rule, name, None) for name in parameters_of(type(rule))}
-    return RuleInputs(name_of(rule), purpose_of(type(rule)), parameters)
+    kind = next(kind for kind, base in KINDS.items() if isinstance(rule, base))
+    return RuleInputs(kind, name_of(rule), purpose_of(type(rule)), parameters)
 
 
 def _library_versions() -> dict[str, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from evac.building.lifts import flight_time
 from evac.building.schema import Scenario, criteria_of
 from evac.compiled import Floats
-from evac.plugins.interface import Rule
+from evac.plugins.rule import Rule
 from evac.results import maps, passages
 from evac.results.files import REPORT
 from evac.results.result import Result

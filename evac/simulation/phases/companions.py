@@ -1,0 +1,72 @@
+"""Keeps parties, and those who follow someone, on one way."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evac.compiled import Ints
+from evac.navigation.router import Router
+from evac.placing.population import Population
+from evac.simulation.state.destinations import Destinations
+from evac.simulation.state.present import State
+
+
+class Companions:
+    """`leader` has, by id, the member of their party whose choices they follow."""
+
+    def __init__(self, population: int) -> None:
+        self.leader = np.arange(population)
+        self._members = np.empty(0, int)  # of parties, apart from the leaders
+        # The leg by which each guide last made to leave each zone, by guide, map and zone.
+        self._legs: dict[tuple[int, int, int], int] = {}
+        self._agreed = np.full(population, -1)  # the leg that each had when last looked at
+        self._edition = 0
+
+    def join(self, ids: Ints, people: Population, ways: Destinations) -> None:
+        ids = self.with_their_parties(ids)
+        leader = ids[people.radius[ids].argmax()]  # whose way fits them all
+        self.leader[ids] = leader
+        self._members = np.union1d(self._members, ids[ids != leader])
+        people.set_off[ids] = people.set_off[ids].max()
+        is_alike = people.group[ids] == people.group[leader]
+        alike = ids[is_alike & (people.is_wheeled[ids] == people.is_wheeled[leader])]
+        ways.own[alike] = ways.base[alike] = ways.own[leader]
+        ways.refresh(alike)
+
+    def with_their_parties(self, ids: Ints) -> Ints:
+        if not len(self._members):
+            return ids
+        return np.flatnonzero(np.isin(self.leader, self.leader[ids]))
+
+    def agree(self, router: Router, state: State, followers: Ints, followed: Ints) -> bool:
+        """Each takes the leg that their guide took from the same zone. Returns if any changed."""
+        if not len(self._members) + len(followers):
+            return False
+        if router.edition != self._edition:
+            self._edition, self._legs, self._agreed[:] = router.edition, {}, -1
+        has_changed = state.leg != self._agreed[state.id]
+        if not has_changed.any():
+            return False
+        guide = self.leader.copy()
+        guide[followers] = followed
+        has_way, guides = (state.leg >= 0) & (state.map >= 0), guide[state.id]
+        is_led = guides != state.id
+        leading = np.flatnonzero(has_changed & has_way & np.isin(state.id, guides[is_led]))
+        for row in leading.tolist():
+            self._legs[state.id[row], state.map[row], state.zone[row]] = state.leg[row]
+        before = state.leg.copy()
+        is_due = has_changed | np.isin(guides, state.id[leading])
+        for row in np.flatnonzero(is_due & is_led & has_way).tolist():
+            state.leg[row] = self._legs.get(
+                (guides[row], state.map[row], state.zone[row]), before[row]
+            )
+        self._agreed[state.id] = state.leg
+        state.read_at[turned := state.leg != before] = np.inf
+        return bool(turned.any())
+
+
+def map_behind(router: Router, leaders: int, own: int, unused: frozenset[int]) -> int:
+    """The leader's map, for a follower of that `own` map, who cannot use these thresholds."""
+    theirs, size = router.travellers[leaders], router.travellers[own].size
+    size = size if size.largest > theirs.size.largest else theirs.size
+    return router.map_for(replace(theirs, size=size, unused=theirs.unused | unused))

@@ -1,0 +1,111 @@
+"""Picks the features of a run, calls them, and collects what they ask for."""
+
+import math
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import count
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from evac.building.schema import Choice, Scenario
+from evac.compiled import Floats, Ints
+from evac.errors import InputError, Place, PluginError, Problem
+from evac.plugins.faults import blamed, fault, line_reached, written_at
+from evac.plugins.feature import Feature
+from evac.plugins.memory import Memory
+from evac.plugins.parameters import name_of
+from evac.plugins.registry import BUILT_IN, Registry
+from evac.simulation.phases.speeds import Limit
+
+
+@dataclass(slots=True)
+class Orders:
+    """The commands of one step."""
+
+    changes: list[Callable[[], object]] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
+    pushes: list[tuple[Ints, Floats]] = field(default_factory=list)  # rows and velocities
+    admitted: list[tuple[int, Ints]] = field(default_factory=list)  # the number of a lift, and rows
+    notes: list[tuple[Floats, Ints, Floats]] = field(default_factory=list)  # array, ids and values
+
+    def carry_out(self) -> None:
+        """What is to last. The rest is for later phases of the step."""
+        for change in self.changes:
+            change()
+        for array, ids, values in self.notes:
+            array[ids] = values
+
+
+@dataclass(eq=False, slots=True)
+class Plugged:
+    """A feature in a run."""
+
+    feature: Feature
+    name: str  # with a number, if an earlier one has the same
+    is_built_in: bool
+    place: Place  # in the building file
+    locate: Callable[[Problem], Problem]
+    rng: np.random.Generator
+    memory: Memory
+
+    def call(self, method: str, *arguments: Any) -> None:
+        """An InputError is the building file's fault, and any other exception is the feature's."""
+        function = getattr(self.feature, method)
+        try:
+            answer = function(*arguments)
+        except InputError as error:
+            raise InputError(self._located(it, error, function) for it in error.problems) from None
+        except (Exception, SystemExit) as error:
+            raise fault(f"the feature '{self.name}'", error, function) from error
+        if answer is not None:
+            cure = "fill in `report`" if method == "report" else "use the commands of `run`"
+            raise self.wrong(method, f"returned something, which would be lost: {cure}")
+
+    def wrong(self, method: str, message: str) -> PluginError:
+        where = written_at(getattr(self.feature, method))
+        return PluginError(f"{where}: the feature '{self.name}' {message}")
+
+    def _located(self, problem: Problem, error: InputError, function: Any) -> Problem:
+        if not self.is_built_in:
+            message = (
+                f"{problem.message} (the feature '{self.name}', {line_reached(error, function)})"
+            )
+            problem = replace(problem, message=message, place=(*self.place, *problem.place))
+        return self.locate(problem)
+
+
+def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) -> list[Plugged]:
+    """Those that the file lists or needs, in an order that does not depend on the file's."""
+    offers = registry.offers["feature"].values()
+    built_in = {offer.rule for offer in offers if offer.source == BUILT_IN}
+    chosen: list[tuple[Choice, Place]] = [
+        (choice, ("features", index)) for index, choice in enumerate(scenario.features)
+    ]
+    for offer in offers:
+        rule: Any = offer.rule
+        if not any(choice.name.casefold() == rule.name.casefold() for choice, _ in chosen):
+            with blamed(f"the feature '{rule.name}'", rule.is_needed):
+                chosen += [(Choice(rule.name), ())] * bool(rule.is_needed(scenario))
+        elif rule in built_in:
+            place = next(it for choice, it in chosen if choice.name.casefold() == rule.name)
+            message = (
+                f"'{rule.name}' is built in, and takes part where the file needs it. Remove it"
+            )
+            raise InputError(Problem(message, place))
+
+    plugged: dict[str, Plugged] = {}
+    for choice, place in chosen:
+        feature = registry.create("feature", choice, place)
+        is_built_in, priority = type(feature) in built_in, feature.priority
+        if not is_built_in and not (isinstance(priority, Real) and math.isfinite(priority)):
+            raise PluginError(f"{written_at(type(feature))}: `priority` must be a finite number")
+        names = (name_of(feature) + f" {k}" * (k > 1) for k in count(1))
+        name = next(it for it in names if it not in plugged)
+        rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+        plugged[name] = Plugged(
+            feature, name, is_built_in, place, scenario.locate, rng, Memory(people)
+        )
+    return sorted(plugged.values(), key=lambda it: (-it.feature.priority, it.name))

@@ -1,0 +1,120 @@
+"""Each person's queue of tasks, and the feature that owns them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from evac.compiled import Flags, Ints
+from evac.plugins.tasks import Follow, Go, Leave, Queue, Task, Wait
+
+KINDS = Leave, Go, Queue, Follow, Wait
+LEAVE, GO, QUEUE, FOLLOW, WAIT = range(len(KINDS))
+NOBODY = -1
+
+
+class Claim(NamedTuple):
+    """What one feature still wants of one person."""
+
+    owner: int
+    tasks: tuple[Task, ...]
+
+
+class Tasks:
+    """A person's queue has a claim for each feature that has tasks for them, by its priority.
+
+    The first claim's feature owns them, and its first task is the one in hand. The other claims
+    keep their place. Whoever has none leaves the building. The arrays are by id, and describe the
+    task that was last begun.
+    """
+
+    def __init__(
+        self, population: int, exits: tuple[str, ...], priorities: Mapping[str, float]
+    ) -> None:
+        """`priorities` has each feature's, by name. They are numbered in that order."""
+        self.owners, self._exits = [*priorities], exits
+        self.kind, self.owner = np.full(population, LEAVE), np.full(population, NOBODY)
+        self.is_leaving = np.ones(population, bool)  # whether an exit takes them out
+        self.ends = np.full(population, np.inf)  # seconds, for a Wait
+        self.within = np.zeros(population)  # metres, for a Go
+        self.person = np.full(population, -1)  # whom they go to, or follow
+        self.exit = np.full(population, -1)  # by which they are to leave in the end, if by one
+        self.to_begin: set[int] = set()  # ids whose task in hand is not the one last begun
+        self._priority = np.array([*priorities.values(), -np.inf])  # the last is NOBODY's
+        self._queues: dict[int, list[Claim]] = {}
+        self._of_kind: dict[int, Ints] = {}
+
+    def claim(self, id: int) -> Claim:
+        """The first in someone's queue."""
+        return queue[0] if (queue := self._queues.get(id)) else Claim(NOBODY, (Leave(),))
+
+    def doing(self, kind: int) -> Ints:
+        """The ids of those with a task of this kind."""
+        if kind not in self._of_kind:
+            self._of_kind[kind] = np.flatnonzero(self.kind == kind)
+        return self._of_kind[kind]
+
+    def are_free_for(self, feature: int) -> Flags:
+        is_lower = self._priority < self._priority[feature]
+        is_lower[[feature, NOBODY]] = True
+        return is_lower[self.owner]
+
+    def are_advised(self, ids: Ints) -> Flags:
+        """Whether the route may choose their exit: no owner has a priority of 0 or more."""
+        return self._priority[self.owner[ids]] < 0
+
+    def assign(self, id: int, owner: int, tasks: tuple[Task, ...], is_in_a_car: bool) -> None:
+        """Replace a feature's claim. Someone in a lift's car keeps the owner that they have."""
+        queue, before = self._queues.setdefault(id, []), self._in_hand(id)
+        place = next((k for k, claim in enumerate(queue) if claim.owner == owner), None)
+        if place is not None:
+            del queue[place]
+        else:
+            comes_first = (self._priority[claim.owner] >= self._priority[owner] for claim in queue)
+            place = max(sum(comes_first), min(int(is_in_a_car), len(queue)))
+        if tasks:
+            queue.insert(place, Claim(owner, tasks))
+        exits = (it.exit for claim in queue for it in claim.tasks if isinstance(it, Leave))
+        self.exit[id] = self._exits.index(exit) if (exit := next(exits, None)) else -1
+        if (
+            self._in_hand(id) != before
+        ):  # one that stays is not begun again, so a Wait keeps its end
+            self.to_begin.add(id)
+
+    def _in_hand(self, id: int) -> tuple[int, Task, bool]:
+        owner, (task, *rest) = self.claim(id)
+        return owner, task, _is_leaving(task, not rest)
+
+    def finish(self, ids: Ints) -> None:
+        """These people have done the task that they last began."""
+        for id in set(ids.tolist()) - self.to_begin:
+            owner, (_, *rest) = self._queues[id].pop(0)
+            self._queues[id][:0] = [Claim(owner, tuple(rest))] * bool(rest)
+            self.to_begin.add(id)
+
+    def drop(self, ids: Ints) -> None:
+        """They have no more tasks."""
+        for id in ids.tolist():
+            if self._queues.pop(id, None) is not None:
+                self.to_begin.discard(id)
+                self.exit[id] = -1
+                self.begin(np.array([id]), NOBODY, Leave(), True)
+
+    def begin(self, ids: Ints, owner: int, task: Task, is_last: bool) -> None:
+        self.kind[ids], self.owner[ids] = KINDS.index(type(task)), owner
+        self.is_leaving[ids] = _is_leaving(task, is_last)
+        self.ends[ids], self.person[ids] = np.inf, -1 if (it := person_of(task)) is None else it
+        self.within[ids] = task.within if isinstance(task, Go) else 0
+        self._of_kind.clear()
+
+
+def _is_leaving(task: Task, is_last: bool) -> bool:
+    return isinstance(task, Leave) or (isinstance(task, Follow) and is_last)
+
+
+def person_of(task: Task) -> int | None:
+    """The id of the person whom a task leads to."""
+    match task:
+        case Follow(person=person) | Go(to=(int(person),)) | Queue(at=(int(person),)):
+            return person
+    return None
