@@ -39,7 +39,10 @@ def _add_a_plugins(whole: Report, own: Report, plugged: Plugged, population: int
     except (TypeError, ValueError, AttributeError, RecursionError) as error:
         raise plugged.wrong("report", f"gave a report that cannot be stored: {error}") from None
     whole.summary.setdefault("features", {})[plugged.name] = entries
-    whole.columns |= {f"{plugged.name}.{name}": column for name, column in columns.items()}
+    for name, column in columns.items():
+        whole.columns[name := f"{plugged.name}.{name}"] = column
+        if column.dtype == object:
+            whole.summary.setdefault("text_columns", []).append(name)
 
 
 def _plain(value: object) -> object:

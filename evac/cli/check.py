@@ -193,23 +193,34 @@ def _without_unknown_rules(scenario: Scenario, warnings: list[str]) -> Scenario:
     """What is not known may be in a plugin, which checking does not load unasked."""
     registry = Registry()
 
-    def unknown(choice: Choice | None, *place: str | int, kind: str = "behaviour") -> bool:
+    def unknown(kind: str, choice: Choice | None, *place: str | int) -> bool:
         if choice is None or registry.find(kind, choice.name):
             return False
-        message = (
-            f"the {kind} '{choice.name}' is not one of {', '.join(registry.offers[kind])}. "
-            "If it is in a plugin file, check with --plugins"
+        known = (
+            "is not built in"
+            if kind == "feature"
+            else f"is not one of {', '.join(registry.offers[kind])}"
         )
-        warnings.append(str(scenario.locate(Problem(message, (*place, kind)))))
+        message = (
+            f"the {kind} '{choice.name}' {known}. If it is in a plugin file, check with --plugins"
+        )
+        warnings.append(str(scenario.locate(Problem(message, place))))
         return True
 
     people = [
-        g.model_copy(update={"behaviour": None}) if unknown(g.behaviour, "people", index) else g
-        for index, g in enumerate(scenario.people)
+        group.model_copy(update={"behaviour": None})
+        if unknown("behaviour", group.behaviour, "people", index, "behaviour")
+        else group
+        for index, group in enumerate(scenario.people)
     ]
-    default = "orderly" if unknown(scenario.settings.behaviour, "settings") else None
-    route = "quickest" if unknown(scenario.settings.route, "settings", kind="route") else None
-    return with_settings(scenario.replace(people=people), behaviour=default, route=route)
+    listed = enumerate(scenario.features)
+    features = [it for index, it in listed if not unknown("feature", it, "features", index)]
+    usual = {
+        kind: name
+        for kind, name in (("behaviour", "orderly"), ("route", "quickest"))
+        if unknown(kind, getattr(scenario.settings, kind), "settings", kind)
+    }
+    return with_settings(scenario.replace(people=people, features=features or None), **usual)
 
 
 def _print_report(report: dict[str, Any]) -> None:

@@ -21,7 +21,7 @@ from evac.cli.output import (
 from evac.cli.verdict import exit_status, print_verdict
 from evac.plugins.registry import plugin_files
 from evac.results.files import REPORT
-from evac.results.sentences import fire_findings, sentences, time_to_safety
+from evac.results.sentences import fire_findings, plugin_entries, sentences, time_to_safety
 from evac.running.simulate import run_to_the_end
 from evac.simulation.setup import with_settings
 from evac.simulation.start import start_run
@@ -42,13 +42,14 @@ def run_command(
     with announce_compiling(), progress_bar("Finding the routes") as show:
         run = start_run(with_settings(scenario, **settings), seed, plugins, partial)
         note("loaded plugin", plugin_files(plugins))
-        note("warning", dict.fromkeys(map(str, run.warnings)))
+        note("warning", at_the_start := dict.fromkeys(map(str, run.warnings)))
         fold(scenario.source.notes)
 
         def after_step() -> None:
             show(run.log.evacuated, len(run.people), f"{run.clock.time:6.0f} s")
 
         summary = run_to_the_end(run, out, fps, after_step, renderer).summary
+    note("warning", [it for it in summary["warnings"] if it not in at_the_start])
     if as_json:
         print_json(summary)
     else:
@@ -104,13 +105,13 @@ def _print_summary(summary: dict[str, Any]) -> None:
             for name, e in summary["exits"].items()
         ),
     )
-    _print_lifts_and_refuges(summary)
+    _print_features(summary)
     if imposed := [f"{name} ({flow:g})" for name, flow in summary["imposed_flows"].items()]:
         more = f" and {len(imposed) - 10} more" * (len(imposed) > 10)
         say(f"\nFlow was imposed, in persons/s at most, at {', '.join(imposed[:10])}{more}.")
 
 
-def _print_lifts_and_refuges(summary: dict[str, Any]) -> None:
+def _print_features(summary: dict[str, Any]) -> None:
     if lifts := summary.get("lifts"):
         say()
         print_table(
@@ -131,6 +132,8 @@ def _print_lifts_and_refuges(summary: dict[str, Any]) -> None:
         )
     if words := list(sentences(summary)):
         say("\n" + "\n".join(words))
+    if entries := [f"  {who}, {name}: {text}" for who, name, text in plugin_entries(summary)]:
+        say("\n" + "\n".join(entries))
 
 
 def _print_remaining(remaining: list[dict[str, Any]]) -> None:

@@ -29,6 +29,7 @@ class People(Protocol):
     exit_time: Floats  # seconds, or NaN
     sheltered_time: Floats  # seconds since when they have been marked as sheltered, or NaN
     is_incapacitated: Flags
+    tasks_left: Ints  # of those that this feature gave them, with the one in hand
     is_free: Flags  # whether this feature's tasks would come first
 
     def __len__(self) -> int: ...

@@ -85,7 +85,7 @@ def open_result(folder: str | PathLike[str]) -> Result:
             raise _refusal(folder, message)
 
     with reading(folder / PEOPLE):
-        table = read_people(folder / PEOPLE)
+        table = read_people(folder / PEOPLE, summary.get("text_columns", ()))
     everyone = np.array_equal(table["id"], np.arange(len(table["id"])))
     found = len(table["id"]), np.isfinite(table["exit_time"]).sum()
     if not everyone or found != (summary["people"], summary["evacuated"]):

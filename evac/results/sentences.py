@@ -1,9 +1,11 @@
-"""Says in words what a fire, helpers, parties and strangers did."""
+"""Says in words what a fire, helpers, parties, strangers and the features of plugins did."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from evac.verdict.words import listing, when
+
+_MOST_ITEMS = 20
 
 
 def sentences(summary: dict[str, Any]) -> Iterator[str]:
@@ -22,6 +24,21 @@ def sentences(summary: dict[str, Any]) -> Iterator[str]:
             f"{strangers['by_an_unfamiliar_exit']} of {strangers['count']} strangers left by an "
             "exit that they had not known."
         )
+
+
+def plugin_entries(summary: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+    """The name of a plugin's feature, and the name and the words of each entry that it gave."""
+    for feature, entries in summary.get("features", {}).items():
+        yield from ((feature, name, _in_words(value)) for name, value in entries.items())
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, dict):
+        value = [f"{name} {_in_words(item)}" for name, item in value.items()]
+    if isinstance(value, list):
+        more = [f"and {len(value) - _MOST_ITEMS} more"] * (len(value) > _MOST_ITEMS)
+        return ", ".join([*map(_in_words, value[:_MOST_ITEMS]), *more]) or "none"
+    return "none" if value is None else f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def fire_findings(fire: dict[str, Any], with_unjudged: bool = True) -> list[str]:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -47,11 +47,12 @@ def as_cell(value: object) -> object:
     return "" if value != value else value
 
 
-def read_people(file: Path) -> Table:
+def read_people(file: Path, text: Collection[str] = ()) -> Table:
+    """`text` names the columns of plugins that are text, even if they look like numbers."""
     try:
         with file.open(newline="", encoding="utf-8-sig") as stream:
             columns = {name: cells for name, *cells in zip(*csv.reader(stream), strict=True)}
-        table = {name: _column(name, cells) for name, cells in columns.items()}
+        table = {name: _column(name, cells, name in text) for name, cells in columns.items()}
     except (ValueError, OverflowError, csv.Error):
         raise damaged(file, "it is no longer the table that evac wrote") from None
     for name in (*_TEXT, *_NUMBERS):
@@ -61,10 +62,10 @@ def read_people(file: Path) -> Table:
     return {name: column[order] for name, column in table.items()}
 
 
-def _column(name: str, cells: list[str]) -> NDArray[Any]:
+def _column(name: str, cells: list[str], is_text: bool) -> NDArray[Any]:
     if name == "id":
         return np.array(cells, int)
-    if name not in _TEXT + _TEXT_IF_THERE:
+    if not is_text and name not in _TEXT + _TEXT_IF_THERE:
         try:
             return np.array([cell or "nan" for cell in cells], float)
         except ValueError:

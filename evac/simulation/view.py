@@ -33,6 +33,7 @@ _PEOPLE: dict[str, Any] = {
     "exit_time": lambda run, _: run.log.exit_time,
     "sheltered_time": lambda run, _: run.condition.sheltered_time,
     "is_incapacitated": lambda run, _: run.condition.is_incapacitated,
+    "tasks_left": lambda run, me: run.tasks.left[me],
     "is_free": lambda run, me: run.tasks.are_free_for(me) & ~run.condition.is_incapacitated,
 }
 

@@ -4,6 +4,8 @@ import math
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from inspect import isfunction, signature
 from itertools import count
 from numbers import Real
 from typing import Any
@@ -102,6 +104,7 @@ def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) 
         is_built_in, priority = type(feature) in built_in, feature.priority
         if not is_built_in and not (isinstance(priority, Real) and math.isfinite(priority)):
             raise PluginError(f"{written_at(type(feature))}: `priority` must be a finite number")
+        _check_methods(type(feature))
         names = (name_of(feature) + f" {k}" * (k > 1) for k in count(1))
         name = next(it for it in names if it not in plugged)
         rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
@@ -109,3 +112,13 @@ def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) 
             feature, name, is_built_in, place, scenario.locate, rng, Memory(people)
         )
     return sorted(plugged.values(), key=lambda it: (-it.feature.priority, it.name))
+
+
+def _check_methods(kind: type) -> None:
+    """Refuse a misspelt method, which would silently never be called."""
+    unused = [it for it in ("start", "step", "report") if getattr(kind, it) is getattr(Feature, it)]
+    for name, member in vars(kind).items():
+        is_close = get_close_matches(name.lower(), unused, cutoff=0.85)
+        if is_close and isfunction(member) and len(signature(member).parameters) > 1:
+            where = written_at(member)
+            raise PluginError(f"{where}: nothing calls '{name}'. Did you mean '{is_close[0]}'?")

@@ -46,6 +46,8 @@ class TaskRunner:
     def finish(self, clock: Clock, exit_time: Floats) -> bool:
         """End the tasks that are done. Returns whether there were any."""
         tasks, state, done = self.tasks, self.state, []
+        if len(ids := tasks.doing(FOLLOW)):  # nobody else leaves with a task in hand
+            tasks.drop(ids[np.isfinite(exit_time[ids])])
         if len(ids := tasks.doing(WAIT)):
             done.append(ids[tasks.ends[ids] <= clock.now])
         if len(ids := tasks.doing(GO)) and (ends := tasks.within[ids] > 0).any():

@@ -39,6 +39,7 @@ class Tasks:
         self.within = np.zeros(population)  # metres, for a Go
         self.person = np.full(population, -1)  # whom they go to, or follow
         self.exit = np.full(population, -1)  # by which they are to leave in the end, if by one
+        self.left = np.zeros((len(priorities), population), np.int32)  # tasks, by feature and id
         self.to_begin: set[int] = set()  # ids whose task in hand is not the one last begun
         self._priority = np.array([*priorities.values(), -np.inf])  # the last is NOBODY's
         self._queues: dict[int, list[Claim]] = {}
@@ -74,6 +75,7 @@ class Tasks:
             place = max(sum(comes_first), min(int(is_in_a_car), len(queue)))
         if tasks:
             queue.insert(place, Claim(owner, tasks))
+        self.left[owner, id] = len(tasks)
         exits = (it.exit for claim in queue for it in claim.tasks if isinstance(it, Leave))
         self.exit[id] = self._exits.index(exit) if (exit := next(exits, None)) else -1
         if (
@@ -90,6 +92,7 @@ class Tasks:
         for id in set(ids.tolist()) - self.to_begin:
             owner, (_, *rest) = self._queues[id].pop(0)
             self._queues[id][:0] = [Claim(owner, tuple(rest))] * bool(rest)
+            self.left[owner, id] = len(rest)
             self.to_begin.add(id)
 
     def drop(self, ids: Ints) -> None:
@@ -97,7 +100,7 @@ class Tasks:
         for id in ids.tolist():
             if self._queues.pop(id, None) is not None:
                 self.to_begin.discard(id)
-                self.exit[id] = -1
+                self.exit[id], self.left[:, id] = -1, 0
                 self.begin(np.array([id]), NOBODY, Leave(), True)
 
     def begin(self, ids: Ints, owner: int, task: Task, is_last: bool) -> None:

@@ -13,7 +13,7 @@ from evac.results import maps, passages
 from evac.results.files import REPORT
 from evac.results.result import Result
 from evac.results.second_opinion import what_limits
-from evac.results.sentences import sentences
+from evac.results.sentences import plugin_entries, sentences
 from evac.results.table import set_off
 from evac.views.report import findings, inputs
 from evac.views.report.charts import COLOURS, Chart, Series, step_chart
@@ -54,6 +54,7 @@ def write_report(
         content |= _answer(result) | _maps(result, content["sheet"])
         content |= _judged(result.summary, scenario)
         content |= {"rules": list(map(inputs.describe_rule, rules)), "part": "", "of_seed": ""}
+        content["plugin_entries"] = list(plugin_entries(result.summary))
         compile_templates()
         picture = collect_picture(renderer, still)
     finally:
