@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.schema import Building, Floor
 from evac.building.shafts import stops, with_shafts
-from evac.building.stairs import Run, build_run
+from evac.building.stairways import Stairway, build_stairway
 from evac.building.surface import HEADROOM, Surface, Threshold, spot
 from evac.building.walkable import (
     JOIN,
@@ -51,13 +51,13 @@ class Layout:
 def lay_out(building: Building) -> Layout:
     """Lay out as much of the building as can be; what cannot is in the layout's `errors`."""
     layout = Layout()
-    runs = _runs(building, layout)
+    stairways = _stairways(building, layout)
     plans: dict[tuple[object, ...], BaseGeometry] = {}
     for index, floor in enumerate(building.floors):
         key = plan_key(floor)
         if key not in plans:
             plans[key] = _open_to_exits(walkable_area(floor), floor)
-        area = with_shafts(_make_room_for_stairs(plans[key], floor, runs), floor, building)
+        area = with_shafts(_make_room_for_stairs(plans[key], floor, stairways), floor, building)
         place = ("floors", index)
         if area.is_empty:
             message = "nothing of this floor is left to walk on. Check its walls and obstacles"
@@ -65,8 +65,8 @@ def lay_out(building: Building) -> Layout:
         z = floor.elevation
         layout.surfaces.append(Surface(floor.name, "floor", floor.name, area, place, z, z))
 
-    for run in runs:
-        _add_run(layout, run)
+    for stairway in stairways:
+        _add_stairway(layout, stairway)
     _check_headroom(layout)
     for found in stops(building, layout.surfaces):
         if isinstance(found, Problem):
@@ -83,34 +83,37 @@ def lay_out(building: Building) -> Layout:
     return layout
 
 
-def _runs(building: Building, layout: Layout) -> list[Run]:
-    runs = []
+def _stairways(building: Building, layout: Layout) -> list[Stairway]:
+    stairways = []
     for index, stair in enumerate(building.stairs):
         for span in stair.spans:
             floors = building.floor(span.lower), building.floor(span.upper)
+            place = ("stairs", index, *span.place)
             try:
-                runs.append(build_run(stair.name, span, *floors, ("stairs", index, *span.place)))
+                stairways.append(build_stairway(stair.name, span, *floors, place))
             except InputError as error:
                 layout.errors += error.problems
-    return runs
+    return stairways
 
 
-def _make_room_for_stairs(area: BaseGeometry, floor: Floor, runs: list[Run]) -> BaseGeometry:
-    landings = [shape for run in runs if run.lower == floor.name for shape in run.foot]
-    landings += [shape for run in runs if run.upper == floor.name for shape in run.head]
+def _make_room_for_stairs(
+    area: BaseGeometry, floor: Floor, stairways: list[Stairway]
+) -> BaseGeometry:
+    landings = [shape for it in stairways if it.lower == floor.name for shape in it.foot]
+    landings += [shape for it in stairways if it.upper == floor.name for shape in it.head]
     if landings:
         walls = united(floor.walkable).difference(area)
         area = close_gaps(united([area, united(landings).difference(walls)]))
     low, high = floor.elevation - HEADROOM, floor.elevation + HEADROOM
-    near = [s for run in runs for s in run.surfaces if s.high > low and s.low < high]
+    near = [s for it in stairways for s in it.surfaces if s.high > low and s.low < high]
     return subtract(area, [surface.between(low, high) for surface in near]) if near else area
 
 
-def _add_run(layout: Layout, run: Run) -> None:
+def _add_stairway(layout: Layout, stairway: Stairway) -> None:
     first = len(layout.surfaces)
-    layout.surfaces += run.surfaces
-    chain = [layout.floor_index(run.lower), *range(first, len(layout.surfaces))]
-    for lower, upper in pairwise([*chain, layout.floor_index(run.upper)]):
+    layout.surfaces += stairway.surfaces
+    chain = [layout.floor_index(stairway.lower), *range(first, len(layout.surfaces))]
+    for lower, upper in pairwise([*chain, layout.floor_index(stairway.upper)]):
         below, above = layout.surfaces[lower], layout.surfaces[upper]
         flight, end = (above, "bottom") if above.kind == "flight" else (below, "top")
         edge = getattr(flight, end)

@@ -16,18 +16,18 @@ from evac.errors import InputError, Place, Problem
 
 
 @dataclass(frozen=True)
-class Run:
-    """The way from one floor up to the next."""
+class Stairway:
+    """The flights and landings from one floor up to the next."""
 
     lower: str
     upper: str
     surfaces: list[Surface]  # flights and landings, lowest first
-    # Landings at the very foot and head of the run. They become part of those floors.
+    # Landings at the very foot and head of the stairway. They become part of those floors.
     foot: list[BaseGeometry]
     head: list[BaseGeometry]
 
 
-def build_run(stair: str, span: Span, lower: Floor, upper: Floor, place: Place) -> Run:
+def build_stairway(stair: str, span: Span, lower: Floor, upper: Floor, place: Place) -> Stairway:
     """Lay out one storey of a stair. `place` is where its flights and landings are written."""
     prefix = f"{stair}/{lower.name}"
     heights = _heights(span.flights, lower.elevation, upper.elevation)
@@ -63,7 +63,7 @@ def build_run(stair: str, span: Span, lower: Floor, upper: Floor, place: Place) 
                 "Move it against the flights' edges, or remove it"
             )
             raise InputError(Problem(message, (*place, "landings", index)))
-    return Run(lower.name, upper.name, surfaces, foot, head)
+    return Stairway(lower.name, upper.name, surfaces, foot, head)
 
 
 def _heights(flights: list[Flight], low: float, high: float) -> NDArray[np.float64]:
