@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, model_validator
 
 from evac.building import values
+from evac.building.choice import Chosen
+from evac.building.distributions import Duration, Radius, Speed, quantity
 from evac.building.entry import (
     Entry,
     Many,
@@ -20,54 +21,14 @@ from evac.building.entry import (
     whole_within,
     within,
 )
+from evac.building.floors import Floor
 from evac.building.placement import Rooms, read_rooms, rooms_on, unknown_rooms
 from evac.building.profiles import Profiles
-from evac.building.quantities import TIME, Duration, Quantity, Radius, Speed, quantity
+from evac.building.quantities import TIME, Quantity
 from evac.building.schedule import read_schedule
 from evac.building.shapes import Points, Region
-from evac.building.structure import Building, Floor
+from evac.building.structure import Building
 from evac.errors import InputError, Problem
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A plugin by name, or as the class or instance `given` from Python."""
-
-    name: str
-    parameters: dict[str, Any] = field(default_factory=dict)
-    given: Any = None
-
-
-def _choice(value: Any) -> Choice:
-    if isinstance(value, Choice):
-        return value
-    if any(hasattr(value, method) for method in ("velocity", "exit", "step")):
-        kind = value if isinstance(value, type) else type(value)
-        return Choice(getattr(value, "name", None) or kind.__name__, given=value)
-    if not isinstance(value, Mapping):
-        return Choice(values.name(value))
-
-    chosen, parameters = None, {}
-    for key, item in value.items():
-        with at(str(key)):
-            if values.plain_key(key) == "name":
-                chosen = _choice(item)
-            elif item is None and str(key).isdigit():
-                raise InputError(f"'{key}' stands alone after a comma. {values.DECIMAL_COMMA}")
-            else:
-                parameters[str(key)] = _typed(item)
-    if chosen is None:
-        raise InputError("'name' is missing. Write it like {name: orderly, time_gap: 1}")
-    return Choice(chosen.name, parameters, chosen.given)
-
-
-def _typed(value: Any) -> Any:
-    """A parameter as YAML would read it. Only its behaviour knows what it should be."""
-    if isinstance(value, dict):
-        return {key: _typed(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_typed(item) for item in value]
-    return value.typed() if isinstance(value, values.Unquoted) else value
 
 
 def _arrival(value: object) -> Quantity | list[float]:
@@ -78,9 +39,6 @@ def _arrival(value: object) -> Quantity | list[float]:
         with at(index):
             times.append(TIME.check(time))
     return times
-
-
-Chosen = Annotated[Choice, PlainValidator(_choice)]
 
 
 def _chances(value: object) -> dict[str, float]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from evac.building import values
 from evac.building.entry import at, unknown_name
-from evac.building.structure import Floor
+from evac.building.floors import Floor
 from evac.errors import Problem
 
 Rooms = str | list[str] | dict[str, int]

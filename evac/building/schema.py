@@ -16,27 +16,17 @@ from pydantic import (
 )
 
 from evac.building import values
+from evac.building.choice import Choice, Chosen
 from evac.building.criteria import Criteria, Criterion, Variant, Variants, asked_for
 from evac.building.doubt import Doubt
 from evac.building.entry import Entry, Many, Name, at, refuse, with_names, within
 from evac.building.fire import Fire, floor_and_room, settle_fire
+from evac.building.floors import Door, Exit, Floor, Room, Wall
 from evac.building.lifts import Lift, is_named
-from evac.building.people import Choice, Chosen, Group, settle, unfit_helpers
+from evac.building.people import Group, settle, unfit_helpers
 from evac.building.quantities import TIME
-from evac.building.structure import (
-    COPIED,
-    Building,
-    Closable,
-    Door,
-    Exit,
-    Flight,
-    Floor,
-    Room,
-    Span,
-    Stair,
-    Storey,
-    Wall,
-)
+from evac.building.stairs import Flight, Span, Stair, Storey
+from evac.building.structure import COPIED, Building, Closable
 from evac.errors import InputError, Place, Problem
 
 __all__ = [

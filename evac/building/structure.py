@@ -1,34 +1,30 @@
-"""The building itself: floors with their walls, doors and exits, and the stairs between them."""
+"""The building itself: its floors, stairs and lifts, fitted to one another."""
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     ValidationInfo,
     field_validator,
     model_validator,
 )
-from shapely.geometry.base import BaseGeometry
 
 from evac.building.entry import (
     Entry,
     Many,
-    Name,
     at,
     refuse,
     repeats,
     unknown_name,
     with_names,
-    within,
 )
-from evac.building.lifts import Escalator, Lift
-from evac.building.shapes import Line, Region, Segment, Shape
+from evac.building.floors import Floor
+from evac.building.lifts import Lift
 from evac.building.shorthands import keys_of, with_flights, with_lines
-from evac.building.values import is_list, listed, suggest
+from evac.building.stairs import Stair, misfits
+from evac.building.values import listed, suggest
 from evac.errors import InputError, Place, Problem
 
 if TYPE_CHECKING:
@@ -40,222 +36,13 @@ STOREY_HEIGHT = 3.0
 COPIED = ("walkable", "obstacles", "walls", "doors", "rooms", "refuges")
 """What `like` takes from the other floor."""
 
-_RISE_TOLERANCE = 0.01 + 1e-9  # metres
-_HIGHEST_STOREY = 200  # metres; more than this is a slip of the unit
-
-Flow = Annotated[float, within(0.01, 100, "persons/s")]
-
-
-class Wall(Entry):
-    """A polyline with a thickness in metres, cut flat at its ends."""
-
-    line: Line
-    thickness: Annotated[float, within(0.001, 10, "m")] = 0.1
-
-
-class Door(Entry):
-    """An opening as wide as its line. Flow is counted here, and held to `flow` persons/s."""
-
-    name: Name = ""
-    line: Segment
-    flow: Flow | None = None
-
-
-class Exit(Entry):
-    """A person whose centre crosses this line is out. At most `flow` persons/s do."""
-
-    name: Name = ""
-    line: Segment
-    flow: Flow | None = None
-
-
-class Room(Entry):
-    """A name for a part of a floor."""
-
-    name: Name = ""
-    area: Region
-
-
-class Refuge(Entry):
-    """A part of a floor in which those who cannot leave wait in safety."""
-
-    name: Name = ""
-    area: Region
-
-
-def _bare_line(value: object) -> object:
-    return {"line": value} if isinstance(value, BaseGeometry) or is_list(value) else value
-
-
-class Floor(Entry):
-    """One level, at an elevation in metres. Its Building fills in `like` and the elevation."""
-
-    name: Name
-    elevation: Annotated[float, within(-10_000, 10_000, "m")] = 0.0
-    like: Name | None = None
-    walkable: Many[Shape] = []
-    obstacles: Many[Shape] = []
-    walls: Many[Annotated[Wall, BeforeValidator(_bare_line)]] = []
-    doors: Many[Annotated[Door, BeforeValidator(_bare_line)]] = []
-    exits: Many[Annotated[Exit, BeforeValidator(_bare_line)]] = []
-    rooms: Many[Room] = []
-    refuges: Many[Refuge] = []
-
-    @classmethod
-    def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:
-        return with_lines(keys, keys)
-
-    @field_validator("exits", mode="before")
-    @classmethod
-    def _doors_as_exits(cls, given: Any, info: ValidationInfo) -> list[Any]:
-        """An exit may be given as the name of one of the floor's doors."""
-        floor, exits = info.data.get("name"), listed(given)
-        lines = {door.name: door.line for door in info.data.get("doors", [])}
-        refuse(
-            unknown_name(f"door on floor '{floor}'", exit, lines, (index,))
-            for index, exit in enumerate(exits)
-            if isinstance(exit, str) and exit not in lines
-        )
-        return [
-            {"name": f"{floor} {exit}", "line": lines[exit]} if isinstance(exit, str) else exit
-            for exit in exits
-        ]
-
-    @field_validator("doors", "exits", "rooms", "refuges")
-    @classmethod
-    def _name_items(cls, items: list[Any], info: ValidationInfo) -> list[Any]:
-        stem = str(info.field_name).removesuffix("s")
-        items = with_names(items, f"{info.data.get('name')} exit" if stem == "exit" else stem)
-        names = ((item.name, (index, "name")) for index, item in enumerate(items))
-        refuse(repeats(names, f"the {info.field_name} of this floor"))
-        return items
-
-    @model_validator(mode="after")
-    def _needs_a_plan(self) -> Self:
-        if not self.walkable and (self.like is None or "walkable" in self.model_fields_set):
-            raise InputError(
-                f"floor '{self.name}' has no plan. Give it 'walkable' shapes, or copy another "
-                "floor with 'like'"
-            )
-        return self
-
-
-class Flight(Entry):
-    """The quadrilateral between two edges. `rise` is in metres."""
-
-    bottom: Segment
-    top: Segment
-    rise: Annotated[float, within(0, _HIGHEST_STOREY, "m")] | None = None
-
-    @property
-    def length(self) -> float:
-        """Metres in plan between the middles of the two edges."""
-        return self.bottom.centroid.distance(self.top.centroid)
-
-
-class Span(NamedTuple):
-    """A stair between one floor and the next. `place` is where in the stair it is written."""
-
-    lower: str
-    upper: str
-    flights: list[Flight]
-    landings: list[BaseGeometry]
-    place: Place
-
-
-class Storey(Entry):
-    """Flights and landings that repeat between each pair of these floors, lowest first."""
-
-    floors: Many[Name]
-    flights: Many[Flight]
-    landings: Many[Shape] = []
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        refuse(_incomplete(self))
-        return self
-
-
-class Stair(Entry):
-    """A way between floors: the same flights all the way up, or a list of `storeys`."""
-
-    name: Name = ""
-    floors: Many[Name] = []
-    flights: Many[Flight] = []
-    landings: Many[Shape] = []
-    storeys: Many[Storey] = []
-    escalator: Escalator | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not self.storeys:
-            refuse(_incomplete(self))
-        elif self.floors or self.flights or self.landings:
-            message = "with 'storeys', give 'floors', 'flights' and 'landings' inside each storey"
-            raise InputError(Problem(message, ("storeys",)))
-        pairs = ((f"{span.lower} to {span.upper}", (*span.place, "floors")) for span in self.spans)
-        refuse(repeats(pairs, "the storeys of this stair"))
-        return self
-
-    @property
-    def spans(self) -> list[Span]:
-        """One span for each consecutive pair of floors."""
-        return [
-            Span(lower, upper, part.flights, part.landings, place)
-            for place, part in _parts_of(self)
-            for lower, upper in pairwise(part.floors)
-        ]
-
-
-def _parts_of(stair: Stair) -> list[tuple[Place, Storey | Stair]]:
-    if not stair.storeys:
-        return [((), stair)]
-    return [(("storeys", index), storey) for index, storey in enumerate(stair.storeys)]
-
-
-def _incomplete(part: Storey | Stair) -> Iterator[Problem]:
-    if len(part.floors) < 2:
-        yield Problem("a stair joins at least two floors. List them, lowest first", ("floors",))
-    if not part.flights:
-        yield Problem("a stair needs a flight. Give each its 'bottom' and 'top'", ("flights",))
-
 
 def _check_stair(stair: Stair, info: ValidationInfo) -> Stair:
     if "floors" not in info.data:  # they have problems of their own
         return stair
     elevations = {floor.name: floor.elevation for floor in info.data["floors"]}
-    problems = [
-        unknown_name("floor", name, elevations, (*place, "floors", index))
-        for place, part in _parts_of(stair)
-        for index, name in enumerate(part.floors)
-        if name not in elevations
-    ]
-    for span in stair.spans:
-        if span.lower in elevations and span.upper in elevations:
-            problems += _wrong_rise(span, elevations[span.lower], elevations[span.upper])
-    refuse(problems)
+    refuse(misfits(stair, elevations))
     return stair
-
-
-def _wrong_rise(span: Span, low: float, high: float) -> Iterator[Problem]:
-    height, between = high - low, f"'{span.lower}' at {low:g} m and '{span.upper}' at {high:g} m"
-    if not 0 < height <= _HIGHEST_STOREY:
-        cure = "Give elevations in metres" if height > 0 else "List its floors lowest first"
-        yield Problem(f"the stair cannot rise between {between}. {cure}", (*span.place, "floors"))
-        return
-    rises = [flight.rise for flight in span.flights if flight.rise is not None]
-    rest = height - sum(rises)
-    if len(rises) == len(span.flights) and abs(rest) > _RISE_TOLERANCE:
-        fault = f"but there are {height:g} m"
-    elif len(rises) < len(span.flights) and rest < 1e-9:
-        fault = "which leaves nothing for the other flights"
-    else:
-        return
-    message = (
-        f"the rises given add up to {sum(rises):g} m, {fault} between {between}. Correct 'rise', "
-        "or leave it out to share the height by length"
-    )
-    yield Problem(message, (*span.place, "flights"))
 
 
 def _check_lift(lift: Lift, info: ValidationInfo) -> Lift:

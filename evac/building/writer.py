@@ -11,8 +11,8 @@ from ruamel.yaml.comments import CommentedMap, CommentedSeq
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
+from evac.building.choice import Choice
 from evac.building.entry import Entry
-from evac.building.people import Choice
 from evac.building.quantities import PARAMETERS, Quantity
 from evac.building.schema import FORMAT, Scenario
 from evac.building.structure import COPIED
