@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from pydantic import PlainValidator
-
-from evac.building import values
+from evac.building import notation, values
 from evac.building.entry import (
     at,
 )
+from evac.building.notation import Notation
 from evac.errors import InputError
 
 
@@ -54,4 +53,12 @@ def _typed(value: Any) -> Any:
     return value.typed() if isinstance(value, values.Unquoted) else value
 
 
-Chosen = Annotated[Choice, PlainValidator(_choice)]
+_NAME = {"type": "string"}
+_WITH_PARAMETERS = {
+    "type": "object",
+    "properties": {"name": notation.described(_NAME, "Its name. Other keys are its parameters.")},
+    "required": ["name"],
+}
+_SCHEMA = notation.defined("Choice", {"holds": "plugin"} | notation.either(_WITH_PARAMETERS, _NAME))
+
+Chosen = Annotated[Choice, Notation(_choice, _SCHEMA)]

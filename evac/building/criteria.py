@@ -1,31 +1,39 @@
 """What a building must meet, and the variants of it that must meet that too."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, PlainValidator, model_validator
+from pydantic import AfterValidator, model_validator
 
 from evac.building import values
 from evac.building.entry import Entry, Many, Name, refuse, repeats, within
-from evac.building.quantities import TIME
+from evac.building.notation import Notation
+from evac.building.quantities import Seconds
+from evac.building.structure import ClosableName, PlaceName
 from evac.errors import InputError, Problem
 
 Kind = Literal["time", "clear", "margin", "walk"]
 
 _NAMES = {"time": "time limit", "margin": "least margin", "walk": "walk limit"}
 
+WalkLimit = Annotated[float, within(1, 10_000, "m")]
+
 
 class Criterion(Entry):
-    """A `limit` or a `margin` in s, or a `walk_limit` in m.
-
-    A limit is on the time until everyone is safe, or until the places under `clear` are empty.
-    """
+    """Something that the building must meet: a `limit`, a `margin` or a `walk_limit`."""
 
     name: Name = ""
-    limit: Annotated[float, PlainValidator(TIME.check)] | None = None
-    clear: Many[Name] = []
-    margin: Annotated[float, PlainValidator(values.number)] | None = None
-    walk_limit: Annotated[float, within(1, 10_000, "m")] | None = None
+    """What the verdict calls it. Unique among criteria."""
+    limit: Seconds | None = None
+    """The longest time from the alarm until everyone is safe, or the places under `clear` are
+    empty."""
+    clear: Many[PlaceName] = []
+    """Floors, or rooms as floor/room, that must be empty for good within the `limit`."""
+    margin: Annotated[float, within(-math.inf, math.inf, "s")] | None = None
+    """The least time that must be left before conditions become untenable: ASET − RSET."""
+    walk_limit: WalkLimit | None = None
+    """The longest travel distance that is allowed, to an exit or a stair."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -78,12 +86,16 @@ def _settings(value: object) -> dict[str, Any]:
 
 
 class Variant(Entry):
-    """The file with some values `set`, some ways closed from the start, and its own criteria."""
+    """A case that the building must also pass: the file with some changes."""
 
     name: Name
-    close: Many[Name] = []
-    set: Annotated[dict[str, Any], PlainValidator(_settings)] = {}
+    """Unique among variants."""
+    close: Many[ClosableName] = []
+    """Exits, stairs, lifts, or doors as floor/door, that are closed from the start and stay so."""
+    set: Annotated[dict[str, Any], Notation(_settings, {"type": "object", "holds": "changes"})] = {}
+    """Paths to keys of the file, each with its new value, such as `people.staff.count: 80`."""
     criteria: Criteria = []
+    """Each replaces the file's criterion of the same name, or else is added."""
 
 
 def _distinct(variants: list[Variant]) -> list[Variant]:

@@ -8,17 +8,30 @@ from statistics import NormalDist
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import PlainValidator
 
+from evac.building import notation
 from evac.building.entry import at, read_keys, refuse
+from evac.building.notation import Json, Notation, described
 from evac.building.quantities import PARAMETERS, RADIUS, SPEED, TIME, Quantity
-from evac.building.values import Interval, is_list, number, numbers, plain_key, show
+from evac.building.values import (
+    NO_UNIT,
+    Interval,
+    is_list,
+    listed,
+    number,
+    numbers,
+    plain_key,
+    show,
+)
 from evac.errors import InputError
 
 SMALL_TAIL = 0.05
 """The share of a distribution that may be impossible and is then cut off without remark."""
 
-_PERCENTILE = re.compile(r"p\d+(\.\d+)?", re.ASCII)
+_PERCENTILE = re.compile(r"p[0-9]+(\.[0-9]+)?")
+_POSITIVE = Interval(1e-6, 1e6, NO_UNIT)
+_SPREAD = Interval(0, 1e6, NO_UNIT)
+_MU = Interval(-100, 100, NO_UNIT)
 
 
 def quantity(value: object, permitted: Interval) -> Quantity:
@@ -56,9 +69,14 @@ def speed(value: object) -> Quantity:
     return still if number(value) == 0 else quantity(value, SPEED)
 
 
-Speed = Annotated[Quantity, PlainValidator(speed)]
-Radius = Annotated[Quantity, PlainValidator(lambda value: quantity(value, RADIUS))]
-Duration = Annotated[Quantity, PlainValidator(lambda value: quantity(value, TIME))]
+def _arrival(value: object) -> Quantity | list[float]:
+    if not is_list(value):
+        return quantity(value, TIME)
+    times = []
+    for index, time in enumerate(listed(value)):
+        with at(index):
+            times.append(TIME.check(time))
+    return times
 
 
 def _distribution(given: Mapping[Any, Any]) -> Quantity:
@@ -133,16 +151,15 @@ def _named(kind: str, value: object) -> Quantity:
         raise InputError(f"expected {wanted}, but found {show(value)}")
 
     if "shape" in keys:
-        shape, scale = _get(keys, "shape", _positive), _get(keys, "scale", _positive)
+        shape, scale = _get(keys, "shape", _POSITIVE.check), _get(keys, "scale", _POSITIVE.check)
         return Quantity(kind, (shape, scale), 0.0, math.inf)
-    spread = Interval(0, 1e6).check
     if "mu" in keys:
-        mu, sigma = _get(keys, "mu", Interval(-100, 100).check), _get(keys, "sigma", spread)
+        mu, sigma = _get(keys, "mu", _MU.check), _get(keys, "sigma", _SPREAD.check)
         if sigma == 0:
             return Quantity.fixed(math.exp(mu))
         return Quantity(kind, (mu, sigma), 0.0, math.inf)
-    mean = _get(keys, "mean", number if kind == "normal" else _positive)
-    sd = _get(keys, "sd", spread)
+    mean = _get(keys, "mean", number if kind == "normal" else _POSITIVE.check)
+    sd = _get(keys, "sd", _SPREAD.check)
     if sd == 0:
         return Quantity.fixed(mean)
     if kind == "normal":
@@ -159,7 +176,7 @@ def _by_percentiles(given: Mapping[Any, Any]) -> Quantity:
             f"expected two percentiles and nothing else, but found {show(given)}. "
             "Write them like {p1: 30, p99: 120}"
         )
-    values = {key: _get(keys, key, _positive) for key in keys}
+    values = {key: _get(keys, key, _POSITIVE.check) for key in keys}
     (p, lower), (q, upper) = sorted((float(key[1:]) / 100, key) for key in keys)
     if not 0 < p < q - 1e-6 or q >= 1:
         raise InputError(
@@ -184,4 +201,67 @@ def _get(
         return read(keys[key]) if key in keys else default
 
 
-_positive = Interval(1e-6, 1e6).check
+def _schema(name: str, permitted: Interval, *others: Json) -> Json:
+    """Of a number in this interval, a distribution, or any other ways to write a quantity."""
+    distribution = notation.defined(f"{name}Distribution", _distribution_schema(permitted.unit))
+    forms = notation.either(notation.number(permitted), distribution, *others)
+    return forms | {"unit": permitted.unit}
+
+
+def _distribution_schema(unit: str) -> Json:
+    value = notation.any_number(unit)
+    positive, spread = (notation.number(replace(it, unit=unit)) for it in (_POSITIVE, _SPREAD))
+
+    def row(kind: str) -> Json:
+        return notation.row(**dict.fromkeys(PARAMETERS[kind], value))
+
+    def all_of(**parameters: Json) -> Json:
+        return notation.with_keys(parameters, required=parameters)
+
+    def by_mean(mean: Json) -> Json:
+        return all_of(
+            mean=described(mean, "The mean, before any truncation."),
+            sd=described(spread, "The standard deviation, before any truncation."),
+        )
+
+    by_logarithm = all_of(
+        mu=described(notation.number(_MU), "The mean of the natural logarithm."),
+        sigma=described(notation.number(_SPREAD), "The standard deviation of the logarithm."),
+    )
+    percentile = described(positive, "The value below which this percentage of people lie.")
+    by_percentiles = notation.with_keys({}) | {
+        "patternProperties": {f"^{_PERCENTILE.pattern}$": percentile},
+        "minProperties": 2,
+        "maxProperties": 2,
+    }
+    by_shape = all_of(
+        shape=described(notation.number(_POSITIVE), "The larger it is, the less people differ."),
+        scale=described(positive, "All values are in proportion to this."),
+    )
+    keys = {
+        "uniform": described(row("uniform"), "Every value from low to high is equally likely."),
+        "triangular": described(row("triangular"), "From low to high, and likeliest at the mode."),
+        "normal": described(by_mean(value), "A bell curve about a mean."),
+        "lognormal": described(
+            notation.either(by_mean(positive), by_logarithm, by_percentiles),
+            "A curve with a long upper tail. Give mean and sd, mu and sigma, or two percentiles "
+            "such as p1 and p99.",
+        ),
+        "gamma": described(by_shape, "A gamma distribution, whose mean is shape times scale."),
+        "weibull": described(by_shape, "A Weibull distribution, with 63 % below its scale."),
+        "min": described(value, "Nobody gets less than this."),
+        "max": described(value, "Nobody gets more than this."),
+    }
+    one_kind = [{"required": [kind]} for kind in PARAMETERS]
+    return {"holds": "distribution", **notation.with_keys(keys), "oneOf": one_kind}
+
+
+_STILL = {"const": 0, "description": "Someone who never moves."}
+_TIME_FOR_EACH = notation.list_of(notation.number(TIME))
+
+Speed = Annotated[Quantity, Notation(speed, _schema("Speed", SPEED, _STILL))]
+Radius = Annotated[Quantity, Notation(lambda it: quantity(it, RADIUS), _schema("Radius", RADIUS))]
+Duration = Annotated[Quantity, Notation(lambda it: quantity(it, TIME), _schema("Time", TIME))]
+Arrival = Annotated[
+    Quantity | list[float], Notation(_arrival, _schema("Time", TIME, _TIME_FOR_EACH))
+]

@@ -3,31 +3,64 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, Any, Self, TypeVar
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, ValidationError
+from pydantic_core import CoreSchema, core_schema
 
-from evac.building import values
+from evac.building import notation, values
+from evac.building.notation import Notation
 from evac.errors import InputError, Place, Problem
 
-Item = TypeVar("Item")
-Many = Annotated[list[Item], BeforeValidator(values.listed)]
-Name = Annotated[str, PlainValidator(values.name)]
+
+def inside(interval: values.Interval) -> Notation:
+    """Annotates a number that must lie in an interval that other code checks too."""
+    return Notation(interval.check, notation.number(interval))
 
 
-def within(low: float, high: float, unit: str) -> PlainValidator:
+def within(low: float, high: float, unit: str) -> Notation:
     """Annotates a number that must lie in an interval."""
-    return PlainValidator(values.Interval(low, high, unit).check)
+    return inside(values.Interval(low, high, unit))
 
 
-def whole_within(low: int, high: int, unit: str) -> PlainValidator:
+def whole_within(low: int, high: int, unit: str) -> Notation:
     """Annotates a whole number that must lie in an interval."""
     interval = values.Interval(low, high, unit)
-    return PlainValidator(lambda value: int(interval.check(values.whole_number(value))))
+    return Notation(
+        lambda value: int(interval.check(values.whole_number(value))),
+        notation.whole_number(interval),
+    )
+
+
+def name_of(*kinds: notation.Named) -> Notation:
+    """Annotates a name that refers to something of one of these kinds."""
+    return Notation(values.name, notation.name_of(*kinds))
+
+
+def _in_any_case(literal: Any, _handler: object) -> CoreSchema:
+    options = get_args(literal)
+    return core_schema.no_info_plain_validator_function(lambda it: values.choice(it, *options))
+
+
+Item = TypeVar("Item")
+LISTED = BeforeValidator(values.listed)
+Many = Annotated[list[Item], LISTED]
+"""A list, in which a single item needs no brackets."""
+
+OneOf = Annotated[Item, GetPydanticSchema(_in_any_case)]
+"""A word of a `Literal`, in any letter case."""
+
+Name = Annotated[str, Notation(values.name, notation.NAME)]
+FloorName = Annotated[str, name_of("floor")]
+File = Annotated[Path, Notation(values.path, notation.FILE)]
 
 
 class Entry(BaseModel):
-    """Takes the file's keys, and raises one InputError with every problem found."""
+    """Takes the file's keys, and raises one InputError with every problem found.
+
+    The string below each field describes that key to a designer, in the JSON schema.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True)
 

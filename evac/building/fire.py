@@ -1,24 +1,38 @@
 """A fire, as a building file gives it: where its conditions come from, and what is tenable."""
 
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import AfterValidator, model_validator
 from shapely.geometry.base import BaseGeometry
 
-from evac.building import values
-from evac.building.entry import Entry, Many, Name, at, refuse, repeats, unknown_name, within
-from evac.building.quantities import TIME
+from evac.building import notation, values
+from evac.building.entry import (
+    Entry,
+    File,
+    FloorName,
+    Many,
+    OneOf,
+    at,
+    name_of,
+    refuse,
+    repeats,
+    unknown_name,
+    within,
+)
+from evac.building.floors import ELEVATION
+from evac.building.notation import Notation
+from evac.building.quantities import TIME, Seconds
 from evac.building.shapes import Region
 from evac.building.structure import Building
+from evac.building.values import NO_UNIT
 from evac.errors import InputError, Place, Problem
 
 History = list[tuple[float, float]]
 """Pairs of seconds from ignition and a value. It is linear between them, and level beyond."""
 
 
-def _history(low: float, high: float, unit: str) -> PlainValidator:
+def _history(low: float, high: float, unit: str) -> Notation:
     interval = values.Interval(low, high, unit)
 
     def check(value: object) -> History:
@@ -37,14 +51,14 @@ def _history(low: float, high: float, unit: str) -> PlainValidator:
             raise InputError("the list is empty. Give a number, or pairs [time, value]")
         return pairs
 
-    return PlainValidator(check)
+    level = notation.number(interval)
+    over_time = notation.list_of(notation.row(time=notation.number(TIME), value=level))
+    forms = notation.either(over_time | {"minItems": 1}, level)
+    return Notation(check, {"holds": "history", **forms, "unit": unit})
 
 
 Ppm = Annotated[History, _history(0, 1e6, "ppm")]
-
-
-def _path(value: object) -> Path:
-    return (value if isinstance(value, Path) else Path(values.name(value))).absolute()
+AbsoluteFile = Annotated[File, AfterValidator(lambda path: path.absolute())]
 
 
 def _places(value: object) -> dict[str, list[str]]:
@@ -59,7 +73,7 @@ def _elevations(value: object) -> dict[str, float]:
     found = {}
     for key, metres in value.items():
         with at(name := values.name(key)):
-            found[name] = values.Interval(-10_000, 10_000, "m").check(metres)
+            found[name] = ELEVATION.check(metres)
     return found
 
 
@@ -67,31 +81,53 @@ def _offset(value: object) -> list[float]:
     return [*values.numbers(value, "[x, y, z]", 2, 3), 0.0][:3]
 
 
-def _law(value: object) -> str:
-    return values.choice(value, "frantzich-nilsson", "fridolf")
+_PLACES = notation.mapping(
+    notation.NAME, notation.one_or_many(notation.name_of("floor", "floor/room"))
+)
+_ELEVATIONS = notation.mapping(notation.NAME, notation.number(ELEVATION))
+_METRES = notation.any_number("m")
+_OFFSET = notation.row(x=_METRES, y=_METRES, z=_METRES) | {"minItems": 2}
 
 
 class Zone(Entry):
-    """Conditions at head height on some floors, or in a `room` or an `area` of them."""
+    """Conditions at head height. Each is a number, or pairs [time from ignition, value]."""
 
-    floor: Many[Name] = []
-    room: Name | None = None
+    floor: Many[FloorName] = []
+    """The floors that have these conditions, if the building has several."""
+    room: Annotated[str, name_of("room")] | None = None
+    """The room that has these conditions. By default, the whole floor."""
     area: Region | None = None
+    """The part of the floor that has these conditions, in place of a `room`."""
     extinction: Annotated[History, _history(0, 1000, "1/m")] | None = None
+    """How thick the smoke is, as its extinction coefficient."""
     temperature: Annotated[History, _history(-50, 2000, "°C")] | None = None
+    """The temperature of the air."""
     co: Ppm | None = None
+    """The concentration of carbon monoxide."""
     co2: Annotated[History, _history(0, 100, "%")] | None = None
+    """The share of carbon dioxide in the air, by volume."""
     o2: Annotated[History, _history(0, 100, "%")] | None = None
+    """The share of oxygen in the air, by volume."""
     hcn: Ppm | None = None
+    """The concentration of hydrogen cyanide."""
     nox: Ppm | None = None
+    """The concentration of any oxides of nitrogen that are not under `no2`."""
     radiation: Annotated[History, _history(0, 500, "kW/m²")] | None = None
+    """The radiant heat that falls on the skin."""
     hcl: Ppm | None = None
+    """The concentration of hydrogen chloride, an irritant."""
     hbr: Ppm | None = None
+    """The concentration of hydrogen bromide, an irritant."""
     hf: Ppm | None = None
+    """The concentration of hydrogen fluoride, an irritant."""
     so2: Ppm | None = None
+    """The concentration of sulphur dioxide, an irritant."""
     no2: Ppm | None = None
+    """The concentration of nitrogen dioxide, an irritant."""
     acrolein: Ppm | None = None
+    """The concentration of acrolein, an irritant."""
     formaldehyde: Ppm | None = None
+    """The concentration of formaldehyde, an irritant."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -103,14 +139,14 @@ class Zone(Entry):
 
 
 class Cfast(Entry):
-    """`rooms` has, for each compartment, the `floor/room` or the floors that it stands for.
+    """The results of a CFAST case, and where its compartments are in the building."""
 
-    `elevations` has the metres of a compartment's floor, where that may be below all of those.
-    """
-
-    file: Annotated[Path, PlainValidator(_path)]
-    rooms: Annotated[dict[str, list[str]], PlainValidator(_places)]
-    elevations: Annotated[dict[str, float], PlainValidator(_elevations)] = {}
+    file: AbsoluteFile
+    """The file of results whose name ends in _compartments.csv."""
+    rooms: Annotated[dict[str, list[str]], Notation(_places, _PLACES)]
+    """For each compartment, the floors, or rooms as floor/room, that it stands for."""
+    elevations: Annotated[dict[str, float], Notation(_elevations, _ELEVATIONS)] = {}
+    """The height of a compartment's floor, where that is below the rooms that it stands for."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -120,16 +156,18 @@ class Cfast(Entry):
 
 
 class Limits(Entry):
-    """What is untenable: `visibility` in m, `temperature` in °C and `radiation` in kW/m².
-
-    `dose` and `irritants` are shares of what incapacitates.
-    """
+    """The conditions that are untenable. Only those that are given are checked."""
 
     visibility: Annotated[float, within(0.1, 29, "m")] | None = None
+    """The shortest distance that people must be able to see through smoke."""
     temperature: Annotated[float, within(21, 1000, "°C")] | None = None
-    dose: Annotated[float, within(0.001, 10, "")] | None = None
+    """The highest temperature of the air that is tenable."""
+    dose: Annotated[float, within(0.001, 10, NO_UNIT)] | None = None
+    """The highest fractional effective dose of gases or of heat, where 1 incapacitates."""
     radiation: Annotated[float, within(0.1, 100, "kW/m²")] | None = None
-    irritants: Annotated[float, within(0.001, 10, "")] | None = None
+    """The most radiant heat on the skin that is tenable."""
+    irritants: Annotated[float, within(0.001, 10, NO_UNIT)] | None = None
+    """The highest fractional effective concentration of irritants, where 1 incapacitates."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -139,18 +177,26 @@ class Limits(Entry):
 
 
 class Fire(Entry):
-    """`offset` and `head_height` are in m, and `alarm` is the seconds from ignition to time 0."""
+    """Where a fire's conditions come from. Where sources overlap, the worst value counts."""
 
-    fds: Annotated[Path, PlainValidator(_path)] | None = None
+    fds: AbsoluteFile | None = None
+    """The .smv file of an FDS case."""
     cfast: Cfast | None = None
+    """The results of a CFAST case."""
     zones: Many[Zone] = []
-    offset: Annotated[list[float], PlainValidator(_offset)] = [0.0, 0.0, 0.0]
-    alarm: Annotated[float, PlainValidator(TIME.check)] = 0.0
+    """Conditions that are typed in, for floors, rooms or areas."""
+    offset: Annotated[list[float], Notation(_offset, _OFFSET)] = [0.0, 0.0, 0.0]
+    """What is added to the coordinates of FDS to give those of the building."""
+    alarm: Seconds = 0.0
+    """The time from ignition to the alarm. The fire counts from ignition, and results from the
+    alarm."""
     head_height: Annotated[float, within(0.3, 3, "m")] = 2.0
-    speed_law: Annotated[Literal["frantzich-nilsson", "fridolf"], PlainValidator(_law)] = (
-        "frantzich-nilsson"
-    )
+    """The height above the floor at which conditions count."""
+    speed_law: OneOf[Literal["frantzich-nilsson", "fridolf"]] = "frantzich-nilsson"
+    """The rule by which smoke slows people down."""
     limits: Limits | None = None
+    """The conditions that are untenable. By default, the usual limits on all that the fire has data
+    on."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

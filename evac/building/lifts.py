@@ -5,21 +5,22 @@ from collections.abc import Collection, Iterator
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import PlainValidator, model_validator
+from pydantic import model_validator
 from shapely.geometry.base import BaseGeometry
 
-from evac.building import values
 from evac.building.entry import (
     Entry,
+    FloorName,
     Many,
     Name,
+    OneOf,
     refuse,
     repeats,
     unknown_name,
     whole_within,
     within,
 )
-from evac.building.quantities import TIME
+from evac.building.quantities import Seconds
 from evac.building.shapes import Segment, Shape
 from evac.errors import Problem
 
@@ -34,30 +35,42 @@ _CRUSHED = 0.8  # the share that the rated loads of the largest standard cars wo
 
 
 class Escalator(Entry):
-    """`speed` is in m/s along the slope."""
+    """How the steps of a stair move."""
 
     speed: Annotated[float, within(0.05, 2, "m/s")]
-    runs: Annotated[Literal["up", "down"], PlainValidator(lambda v: values.choice(v, "up", "down"))]
+    """The speed of the steps along the slope. People keep walking on them."""
+    runs: OneOf[Literal["up", "down"]]
+    """The way that the steps move. Nobody steps on against it."""
 
 
 class Lift(Entry):
-    """One car. `speed` is in m/s, `acceleration` in m/s², and `door_time` and `start` in s.
-
-    The defaults are those of Klote's example, in the draft of NIST TN 1722.
-    """
+    """One car of a lift. Only groups that name it under `uses` take it."""
 
     name: Name = ""
-    floors: Many[Name]
+    """Unique among lifts, stairs and exits."""
+    floors: Many[FloorName]
+    """The floors at which it stops."""
     car: Shape
+    """The inside of the car, in plan. Its shaft is cut out of the floors."""
     door: Segment
-    discharge: Name | None = None
+    """A line on the edge of the car, across the clear width of its door."""
+    discharge: FloorName | None = None
+    """The floor to which it takes people. By default, the lowest of its floors that has an exit."""
     capacity: Annotated[int, whole_within(1, 200, "persons")]
+    """The rated load. The car takes fewer if its floor is too small for them."""
     speed: Annotated[float, within(0.1, 21, "m/s")]
+    """The top speed of the car."""
+    # The next two defaults are those of Klote's example, in the draft of NIST TN 1722.
     acceleration: Annotated[float, within(0.1, 3, "m/s²")] = 1.2
+    """How quickly the car gains and loses speed."""
     door_time: Annotated[float, within(1, 60, "s")] = 5.3
-    start: Annotated[float, PlainValidator(TIME.check)] = 0.0
+    """The time that the doors take to open and to close, together."""
+    start: Seconds = 0.0
+    """The time from the alarm until it comes into service."""
     bank: Name | None = None
-    order: Many[Name] = []
+    """A name for cars that share their calls. By default the car works alone."""
+    order: Many[FloorName] = []
+    """Floors to serve first, in this order. The rest are served from the top down."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

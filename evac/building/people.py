@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import model_validator
 
-from evac.building import values
+from evac.building import notation, values
 from evac.building.choice import Chosen
-from evac.building.distributions import Duration, Radius, Speed, quantity
+from evac.building.distributions import Arrival, Duration, Radius, Speed
 from evac.building.entry import (
     Entry,
+    File,
+    FloorName,
     Many,
     Name,
     at,
+    name_of,
     refuse,
     repeats,
     unknown_name,
@@ -22,23 +24,16 @@ from evac.building.entry import (
     within,
 )
 from evac.building.floors import Floor
-from evac.building.placement import Rooms, read_rooms, rooms_on, unknown_rooms
+from evac.building.notation import DEFAULT_VARIES, Notation, Shorthand
+from evac.building.placement import RoomNames, rooms_on, unknown_rooms
 from evac.building.profiles import Profiles
-from evac.building.quantities import TIME, Quantity
+from evac.building.quantities import Quantity, Seconds
 from evac.building.schedule import read_schedule
 from evac.building.shapes import Points, Region
 from evac.building.structure import Building
 from evac.errors import InputError, Problem
 
-
-def _arrival(value: object) -> Quantity | list[float]:
-    if not values.is_list(value):
-        return quantity(value, TIME)
-    times = []
-    for index, time in enumerate(values.listed(value)):
-        with at(index):
-            times.append(TIME.check(time))
-    return times
+_CHANCE = values.Interval(0, 1, values.NO_UNIT)
 
 
 def _chances(value: object) -> dict[str, float]:
@@ -51,59 +46,95 @@ def _chances(value: object) -> dict[str, float]:
     chances = {}
     for name, chance in given.items():
         with at(str(name)):
-            chances[values.name(name)] = values.Interval(0, 1).check(chance)
+            chances[values.name(name)] = _CHANCE.check(chance)
     return chances
 
 
+_EXIT = notation.name_of("exit")
+_KNOWN = notation.either(
+    notation.mapping(_EXIT, notation.number(_CHANCE)), notation.one_or_many(_EXIT)
+)
+
+
+class BySchedule(Entry):
+    """People whose rooms and numbers are listed in a spreadsheet."""
+
+    schedule: File
+    """A CSV or XLSX file of rooms and head counts, in place of `room` and `count`."""
+
+
+BY_SCHEDULE = Shorthand(BySchedule, replaces=("room",))
+
+
 class Help(Entry):
-    """`helpers` of a group come to each person, and take `preparation` seconds to ready them.
+    """Who comes to fetch each person of a group, and how they then move."""
 
-    They then move at `speed` on the level, or else at their own, and at `stair_speed`. Both are in
-    m/s in plan.
-    """
-
-    group: Name
+    group: Annotated[str, name_of("group")]
+    """The group whose members help."""
     helpers: Annotated[int, whole_within(1, 8, "persons")] = 1
-    preparation: Annotated[float, PlainValidator(TIME.check)] = 0.0
+    """How many helpers each person needs."""
+    preparation: Seconds = 0.0
+    """The time from when the last helper has come until they all set off."""
     speed: Annotated[float, within(0.05, 3, "m/s")] | None = None
+    """Their speed on the level once they have set off. By default, that of the slowest helper."""
     # The slowest of Hunt, Galea and Lawrence's devices made 0.6 m/s along the slope.
     stair_speed: Annotated[float, within(0.05, 2, "m/s")] = 0.5
+    """Their speed on steps, measured in plan."""
 
 
 class Group(Entry):
-    """People who are alike, on each of some floors.
-
-    `density` is in persons/m², speeds in m/s in plan, `radius` in m and times in s.
-    Speeds and `radius` come from the profile unless they are given.
-    Without `area` or `room` they stand anywhere on the floor; without `exits` they use any.
-    Without `uses` they use every stair and no lift; without `knows` they know every exit.
-    """
+    """People who are alike, on each of some floors."""
 
     name: Name = ""
-    floor: Many[Name] = []
+    """What the group is called in results."""
+    floor: Many[FloorName] = []
+    """The floor on which they start, if there are several. Each in a list gets the full number."""
     count: Annotated[int, whole_within(0, 1_000_000, "persons")] | None = None
+    """How many there are on each floor or in each room. Give this, `density` or `positions`."""
     density: Annotated[float, within(0, 30, "persons/m²")] | None = None
+    """How closely they fill the place in which they start, in place of a `count`."""
     positions: Points | None = None
+    """The point at which each person starts, in place of a `count`."""
     area: Region | None = None
-    room: Annotated[Rooms, PlainValidator(read_rooms)] | None = None
+    """The part of the floor in which they start. By default, all of it."""
+    room: RoomNames | None = None
+    """The rooms in which they start, in place of an `area`: names, patterns such as `bed *`, or a
+    count for each of those."""
     profile: Profiles = {"adult": 1.0}
+    """The kind of person, which sets speeds and size, or a mix whose shares add up to 1 or 100."""
     speed: Speed | None = None
+    """Their speed on the level with nobody in the way. By default, that of the profile."""
     speed_up: Speed | None = None
+    """Their speed up stairs, measured in plan. By default, that of the profile."""
     speed_down: Speed | None = None
-    radius: Radius = Quantity.fixed(0.2)
+    """Their speed down stairs, measured in plan. By default, that of the profile."""
+    radius: Annotated[Radius, DEFAULT_VARIES] = Quantity.fixed(0.2)
+    """The radius of the disk that stands for a body. By default, that of the profile."""
     premovement: Duration = Quantity.fixed(0.0)
-    arrival: Annotated[Quantity | list[float], PlainValidator(_arrival)] = Quantity.fixed(0.0)
-    exits: Many[Name] | None = None
+    """The time from when they are told until they set off."""
+    arrival: Arrival = Quantity.fixed(0.0)
+    """The time from the alarm until they appear in the building. A list has a time for each
+    person."""
+    exits: Many[Annotated[str, name_of("exit")]] | None = None
+    """The exits that they may use. By default, all."""
     behaviour: Chosen | None = None
+    """How they walk among others. By default, as under `settings`."""
     alarm: Duration = Quantity.fixed(0.0)
-    uses: Many[Name] | None = None
-    knows: Annotated[dict[str, float], PlainValidator(_chances)] | None = None
+    """The time at which they are told. Give groups different times for a phased evacuation."""
+    uses: Many[Annotated[str, name_of("stair", "lift", "bank")]] | None = None
+    """The stairs, lifts and banks of lifts that they may use. By default, every stair and no
+    lift."""
+    knows: Annotated[dict[str, float], Notation(_chances, _KNOWN)] | None = None
+    """Each person's chance of knowing each exit, or the exits that all know. By default, every
+    one."""
     party: Annotated[int, whole_within(1, 200, "persons")] | None = None
+    """The size of the parties in which they keep together. By default each walks alone."""
     helped_by: Help | None = None
+    """The staff who come to fetch each of them."""
 
     @classmethod
     def _keys(cls) -> list[str]:
-        return [*cls.model_fields, "schedule"]
+        return [*cls.model_fields, *BySchedule.model_fields]
 
     @classmethod
     def _arrange(cls, keys: dict[str, Any]) -> dict[str, Any]:
@@ -112,9 +143,7 @@ class Group(Entry):
         with at("schedule"):
             if "room" in keys:
                 raise InputError("'room' and 'schedule' cannot both be given. Keep one")
-            return keys | {
-                "room": read_schedule(file if isinstance(file, Path) else Path(values.name(file)))
-            }
+            return keys | {"room": read_schedule(values.path(file))}
 
     @model_validator(mode="after")
     def _check(self) -> Self:

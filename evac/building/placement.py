@@ -2,26 +2,35 @@
 
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
-from typing import Any
+from typing import Annotated, Any
 
-from evac.building import values
+from evac.building import notation, values
 from evac.building.entry import at, unknown_name
 from evac.building.floors import Floor
+from evac.building.notation import Notation
 from evac.errors import Problem
 
 Rooms = str | list[str] | dict[str, int]
 
+_COUNT = values.Interval(0, 1_000_000)
 
-def read_rooms(value: Any) -> Rooms:
+
+def _read_rooms(value: Any) -> Rooms:
     if not isinstance(value, Mapping):
         return [*map(values.name, value)] if values.is_list(value) else values.name(value)
     counts = {}
     for name, count in value.items():
         with at(str(name)):
-            counts[values.name(name)] = int(
-                values.Interval(0, 1e6).check(values.whole_number(count))
-            )
+            counts[values.name(name)] = int(_COUNT.check(values.whole_number(count)))
     return counts
+
+
+_ROOM = notation.name_of("room", "floor/room")
+_IN_QUOTES = {"type": "string", "pattern": "[0-9]"}
+_PEOPLE = notation.either(notation.whole_number(_COUNT) | {"unit": "persons"}, _IN_QUOTES)
+_SCHEMA = notation.either(notation.mapping(_ROOM, _PEOPLE), notation.one_or_many(_ROOM))
+
+RoomNames = Annotated[Rooms, Notation(_read_rooms, _SCHEMA)]
 
 
 def rooms_on(floor: Floor, rooms: Rooms) -> dict[str, str]:

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, NamedTuple
 
-from pydantic import PlainValidator
-
-from evac.building import values
+from evac.building import notation, values
 from evac.building.entry import at, unknown_name
+from evac.building.notation import Notation
 from evac.building.quantities import Quantity
 from evac.errors import InputError
 
@@ -134,6 +133,9 @@ def shares(mix: Mix) -> Mix:
     return found
 
 
+_SHARE = values.Interval(0, unit=values.NO_UNIT)
+
+
 def _mix(value: object) -> Mix:
     mix = {}
     for key, weight in value.items() if isinstance(value, Mapping) else [(value, 1)]:
@@ -141,11 +143,15 @@ def _mix(value: object) -> Mix:
         if name not in PROFILES | MIXES:
             raise InputError(unknown_name("profile", name, [*MIXES, *PROFILES]))
         with at(name):
-            mix[name] = values.Interval(0).check(weight)
+            mix[name] = _SHARE.check(weight)
     total = sum(mix.values())
     if not any(math.isclose(total, whole, rel_tol=0.011) for whole in (1, 100)):
         raise InputError(f"the shares add up to {total:g}. Make them add up to 1, or to 100")
     return mix
 
 
-Profiles = Annotated[Mix, PlainValidator(_mix)]
+_PROFILE = notation.defined("Profile", {"type": "string", "enum": [*PROFILES, *MIXES]})
+# An enum cannot ignore letter case, as the reader does.
+_MIX = notation.mapping(notation.either(_PROFILE, {"pattern": "[A-Z]"}), notation.number(_SHARE))
+
+Profiles = Annotated[Mix, Notation(_mix, notation.either(_MIX, _PROFILE))]

@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from evac.building.entry import inside
 from evac.building.values import Interval
 
 SPEED = Interval(0.05, 5, "m/s")
 RADIUS = Interval(0.1, 0.6, "m")
 TIME = Interval(0, math.inf, "s")
+
+Seconds = Annotated[float, inside(TIME)]
+"""A time that is the same for everyone."""
 
 PARAMETERS = {
     "uniform": ("low", "high"),

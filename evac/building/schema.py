@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    PlainValidator,
     PrivateAttr,
     ValidationInfo,
     field_validator,
@@ -17,16 +16,17 @@ from pydantic import (
 
 from evac.building import values
 from evac.building.choice import Choice, Chosen
-from evac.building.criteria import Criteria, Criterion, Variant, Variants, asked_for
+from evac.building.criteria import Criteria, Criterion, Variant, Variants, WalkLimit, asked_for
 from evac.building.doubt import Doubt
-from evac.building.entry import Entry, Many, Name, at, refuse, with_names, within
+from evac.building.entry import Entry, Many, Name, OneOf, at, name_of, refuse, with_names, within
 from evac.building.fire import Fire, floor_and_room, settle_fire
 from evac.building.floors import Door, Exit, Floor, Room, Wall
 from evac.building.lifts import Lift, is_named
-from evac.building.people import Group, settle, unfit_helpers
-from evac.building.quantities import TIME
+from evac.building.notation import DEFAULT_VARIES, Notation
+from evac.building.people import BY_SCHEDULE, Group, settle, unfit_helpers
+from evac.building.quantities import Seconds
 from evac.building.stairs import Flight, Span, Stair, Storey
-from evac.building.structure import COPIED, Building, Closable
+from evac.building.structure import COPIED, Building, Closable, ClosableName
 from evac.errors import InputError, Place, Problem
 
 __all__ = [
@@ -59,12 +59,16 @@ _PARTS = ("floors", "stairs", "lifts")  # the keys of the building, which are at
 
 
 class Event(Entry):
-    """At `time` s, close or open an exit, stair, lift or `floor/door`, or stop an escalator."""
+    """One thing that happens during the evacuation. Everyone learns of it at once."""
 
-    time: Annotated[float, PlainValidator(TIME.check)]
-    close: Name | None = None
-    open: Name | None = None
-    stop: Name | None = None
+    time: Seconds
+    """The time from the alarm until it happens."""
+    close: ClosableName | None = None
+    """An exit, a stair, a lift, or a door as floor/door, that closes."""
+    open: ClosableName | None = None
+    """An exit, a stair, a lift, or a door as floor/door, that opens again."""
+    stop: Annotated[str, name_of("stair", "lift")] | None = None
+    """An escalator that stops and becomes an ordinary stair, or a lift that goes out of service."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -78,22 +82,26 @@ class Event(Entry):
         return self.close or self.open or self.stop or ""
 
 
-def _one_of(*options: str) -> PlainValidator:
-    return PlainValidator(lambda value: values.choice(value, *options))
-
-
 class Settings(Entry):
-    """How to run. `dt` and `max_time` are in s; `cell` is the distance fields' spacing in m."""
+    """How the evacuation is simulated."""
 
     behaviour: Chosen = Choice("orderly")
+    """How people walk among others: `orderly` for design, `hurried` to match laboratory crowds,
+    `shortest-path` for people who push, or a plugin's."""
     route: Chosen = Choice("quickest")
+    """How people choose their way: `quickest` allows for queues, `nearest` takes the shortest walk,
+    or a plugin's."""
     dt: Annotated[float, within(0.001, 0.2, "s")] = 0.05
-    max_time: Annotated[float, PlainValidator(TIME.check)] = 3600.0
+    """The time step."""
+    max_time: Seconds = 3600.0
+    """The time at which a run stops, even with people inside."""
     cell: Annotated[float, within(0.01, 0.5, "m")] | None = None
-    walk_limit: Annotated[float, within(1, 10_000, "m")] | None = None
-    solver: Annotated[Literal["gauss-seidel", "uzawa"], _one_of("gauss-seidel", "uzawa")] = (
-        "gauss-seidel"
-    )
+    """The spacing of the grid on which routes are found. By default it suits the size of the
+    floor."""
+    walk_limit: WalkLimit | None = None
+    """The longest travel distance that is allowed, to an exit or a stair. By default, no limit."""
+    solver: OneOf[Literal["gauss-seidel", "uzawa"]] = "gauss-seidel"
+    """The method that keeps bodies apart. `uzawa` is slow, and serves to check the other."""
 
 
 @dataclass(frozen=True)
@@ -175,20 +183,34 @@ def _check_criteria(criteria: list[Criterion], info: ValidationInfo) -> list[Cri
 class Scenario(Entry):
     """All that a building file says. Give `floors`, `stairs` and `lifts`, or a `building`."""
 
-    format: Annotated[int, PlainValidator(check_format)] = FORMAT
-    name: Name = "Building"
+    format: Annotated[int, Notation(check_format, {"const": FORMAT})] = FORMAT
+    """The version of the file format."""
+    name: Annotated[Name, DEFAULT_VARIES] = "Building"
+    """What the building is called in results. By default, the name of the file."""
     project: Name | None = None
+    """The project, which is printed at the head of each report."""
     author: Name | None = None
+    """Who made the file, which is printed at the head of each report."""
     revision: Name | None = None
+    """The revision of the design, which is printed at the head of each report."""
     notes: Name | None = None
+    """Any remarks, which are printed at the head of each report."""
     building: Building
-    people: Many[Annotated[Group, AfterValidator(_check_group)]] = []
+    people: Many[Annotated[Group, AfterValidator(_check_group), BY_SCHEDULE]] = []
+    """The people in the building, in groups of those who are alike."""
     events: Many[Annotated[Event, AfterValidator(_check_event)]] = []
+    """What closes, opens or stops during the evacuation."""
     fire: Annotated[Fire, AfterValidator(_check_fire)] | None = None
+    """The smoke, heat and gases that people meet."""
     features: Many[Chosen] = []
+    """Plugins that give people tasks or act on the run, each by name, with its parameters."""
     settings: Settings = Settings()
+    """How the evacuation is simulated."""
     criteria: Annotated[Criteria, AfterValidator(_check_criteria)] = []
+    """What the building must meet to pass."""
     variants: Variants = []
+    """The cases that a study or a design runs, such as a lost stair. Each is this file with
+    changes."""
 
     _source: Source = PrivateAttr(default_factory=Source)
 

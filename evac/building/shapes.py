@@ -4,19 +4,19 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import accumulate
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 import shapely
-from pydantic import PlainValidator
 from shapely import LineString, MultiPolygon, Polygon
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
+from evac.building import notation
 from evac.building.entry import at, read_keys, refuse
+from evac.building.notation import Notation, defined, described
 from evac.building.text import read_text
-from evac.building.values import Interval, Unquoted, is_list, listed, name, numbers, show
+from evac.building.values import Interval, Unquoted, is_list, listed, numbers, path, show
 from evac.errors import InputError
 
 MAX_COORDINATE = 1e8
@@ -44,7 +44,7 @@ def shape(value: object) -> Polygon | MultiPolygon:
             raise InputError(f"{' and '.join(keys)} are in one shape. List each shape on its own")
         for form, content in keys.items():
             with at(form):
-                return _area_of(_FORMS[form](content))
+                return _area_of(_FORMS[form].read(content))
     raise InputError(
         f"expected a shape, but found {show(value)}. Write {{box: [x0, y0, x1, y1]}}, or give a "
         "circle, polygon, wkt or file"
@@ -102,13 +102,6 @@ def circle(x: float, y: float, radius: float) -> Polygon:
     return Polygon(np.round(radius * np.c_[np.cos(angles), np.sin(angles)], 9) + np.array([x, y]))
 
 
-Shape = Annotated[BaseGeometry, PlainValidator(shape)]
-Region = Annotated[BaseGeometry, PlainValidator(region)]
-Line = Annotated[LineString, PlainValidator(line)]
-Segment = Annotated[LineString, PlainValidator(segment)]
-Points = Annotated[list[tuple[float, float]], PlainValidator(points)]
-
-
 def _box(value: object) -> Polygon:
     x0, y0, x1, y1 = numbers(value, "[x0, y0, x1, y1]", 4)
     if x0 == x1 or y0 == y1:
@@ -151,20 +144,11 @@ def _wkt(value: object) -> BaseGeometry:
 
 
 def _file(value: object) -> BaseGeometry:
-    path = value if isinstance(value, Path) else Path(name(value))
+    file = path(value)
     try:
-        return _wkt(read_text(path)[0])
+        return _wkt(read_text(file)[0])
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-_FORMS: dict[str, Callable[[Any], BaseGeometry]] = {
-    "box": _box,
-    "circle": _circle,
-    "polygon": _polygon,
-    "wkt": _wkt,
-    "file": _file,
-}
+        raise InputError(f"{file}: {error}") from None
 
 
 def _each(read: Callable[[Any], Any], items: object) -> list[Any]:
@@ -246,3 +230,31 @@ def _mended(polygon: Polygon) -> BaseGeometry:
         f"the polygon {fault} at ({x:.10g}, {y:.10g}). List its corners in order round the "
         "outline, with any holes inside it and apart"
     )
+
+
+_COORDINATE = notation.number(Interval(-MAX_COORDINATE, MAX_COORDINATE, "m"))
+_POINT = defined("Point", {"holds": "point"} | notation.row(x=_COORDINATE, y=_COORDINATE))
+_POINTS = notation.list_of(_POINT)
+_LINE = defined("Line", {"holds": "line", **_POINTS, "minItems": 2})
+_SEGMENT = defined("Segment", {"holds": "line", **_POINTS, "minItems": 2, "maxItems": 2})
+_BOX = notation.row(x0=_COORDINATE, y0=_COORDINATE, x1=_COORDINATE, y1=_COORDINATE)
+_CIRCLE = notation.row(x=_COORDINATE, y=_COORDINATE, radius=notation.number(_RADIUS))
+
+_FORMS = {
+    "box": Notation(_box, described(_BOX, "A rectangle, by two opposite corners.")),
+    "circle": Notation(_circle, described(_CIRCLE, "A circle, by its centre and its radius.")),
+    "polygon": Notation(
+        _polygon, described(_POINTS | {"minItems": 3}, "The corners, in order round the outline.")
+    ),
+    "wkt": Notation(_wkt, described({"type": "string"}, "Polygons as well-known text (WKT).")),
+    "file": Notation(_file, described(notation.FILE, "A file that holds polygons as WKT.")),
+}
+_ANY_FORM = notation.with_keys({key: form.schema for key, form in _FORMS.items()})
+_SHAPE = defined("Shape", {"holds": "shape", **_ANY_FORM, "minProperties": 1, "maxProperties": 1})
+
+Shape = Annotated[BaseGeometry, Notation(shape, _SHAPE)]
+Region = Annotated[BaseGeometry, Notation(region, notation.one_or_many(_SHAPE))]
+Line = Annotated[LineString, Notation(line, _LINE)]
+Segment = Annotated[LineString, Notation(segment, _SEGMENT)]
+Point = Annotated[tuple[float, float], Notation(lambda value: points([value])[0], _POINT)]
+Points = Annotated[list[tuple[float, float]], Notation(points, _POINTS)]

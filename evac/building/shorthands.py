@@ -1,21 +1,43 @@
 """Short ways to write a door and a stair. Each is turned into the keys of the long way."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import shapely
-from pydantic import PlainValidator
 
 from evac.building import shapes, values
-from evac.building.entry import Entry, Many, Name, at, unknown_name, within
+from evac.building.entry import (
+    Entry,
+    FloorName,
+    Many,
+    OneOf,
+    at,
+    inside,
+    unknown_name,
+    within,
+)
+from evac.building.notation import Shorthand
 from evac.errors import InputError, Problem
 
 Floats = np.ndarray
 
 _FROM_THE_WALL = 0.6  # metres from its wall at which a door's centre may be given
 _GOING = 279 / 178  # metres in plan for each metre of rise, on the usual steps
+_WIDTH = values.Interval(0.3, 100, "m")
+
+
+class ByCentre(Entry):
+    """An opening that lies along the nearest wall."""
+
+    centre: shapes.Point
+    """The middle of the opening. It must be on a wall, or close to one."""
+    width: Annotated[float, inside(_WIDTH)]
+    """The clear width."""
+
+
+BY_CENTRE = Shorthand(ByCentre, replaces=("line",))
 
 
 def keys_of(item: Any) -> dict[str, Any]:
@@ -59,7 +81,7 @@ def _opening(keys: dict[str, Any], edges: Floats) -> dict[str, Any]:
     with at("centre"):
         centre = np.array(shapes.points([keys.pop("centre")])[0])
     with at("width"):
-        width = values.Interval(0.3, 100, "m").check(keys.pop("width"))
+        width = _WIDTH.check(keys.pop("width"))
     length = np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
     along = (edges[:, 1] - edges[:, 0]) / length[:, None]
     passed = np.vecdot(centre - edges[:, 0], along)
@@ -79,29 +101,40 @@ def _opening(keys: dict[str, Any], edges: Floats) -> dict[str, Any]:
     }
 
 
-def _choice(*options: str) -> PlainValidator:
-    return PlainValidator(lambda value: values.choice(value, *options))
+class ByKind(Entry):
+    """A stair of a usual shape, whose flights and landing are worked out."""
 
-
-class _ShortStair(Entry):
-    """`position` is the middle of the lowest step, and `direction` the way up from there."""
-
-    kind: Annotated[Literal["straight", "dog-leg"], _choice("straight", "dog-leg")]
-    floors: Many[Name]
-    position: Annotated[Any, PlainValidator(lambda value: shapes.points([value])[0])]
+    kind: OneOf[Literal["straight", "dog-leg"]]
+    """One straight flight, or a dog-leg: two side by side, with a landing as deep as they are
+    wide."""
+    floors: Many[FloorName]
+    """The floors that the stair serves, lowest first."""
+    position: shapes.Point
+    """The middle of the lowest step."""
     width: Annotated[float, within(0.5, 30, "m")]
+    """The clear width of a flight."""
     direction: Annotated[float, within(-360, 360, "degrees")] = 90.0
-    turn: Annotated[Literal["left", "right"], _choice("left", "right")] = "right"
-    length: Annotated[float, within(0.3, 200, "m")] | None = None  # of each flight, in plan
+    """The way up from the lowest step, anticlockwise from the x axis."""
+    turn: OneOf[Literal["left", "right"]] = "right"
+    """The way that someone going up a dog-leg turns on the landing."""
+    length: Annotated[float, within(0.3, 200, "m")] | None = None
+    """The length of each flight in plan. By default, what usual steps need in the tallest
+    storey."""
 
 
-def with_flights(stair: Any, elevations: dict[str, float]) -> Any:
-    """A stair's keys, with flights and a landing in place of its `kind`, if it has one."""
+BY_KIND = Shorthand(ByKind, replaces=("floors", "flights", "landings", "storeys"))
+
+
+def with_flights(stair: Any, known: Iterable[str], elevations: dict[str, float]) -> Any:
+    """A stair's keys, with flights and a landing in place of its `kind`, if it has one.
+
+    `known` are the keys of a stair that is written the long way.
+    """
     keys = keys_of(stair)
     if "kind" not in keys:
         return stair
-    own: dict[str, Any] = {key: keys.pop(key) for key in ("name", "escalator") if key in keys}
-    short = _ShortStair(**keys)
+    own: dict[str, Any] = {key: keys.pop(key) for key in BY_KIND.kept(known) if key in keys}
+    short = ByKind(**keys)
     for name in (name for name in short.floors if name not in elevations):
         raise InputError(unknown_name("floor", name, elevations, ("floors",)))
     rise = np.abs(np.diff([elevations[name] for name in short.floors])).max(initial=0.5)

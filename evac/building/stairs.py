@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.entry import (
     Entry,
+    FloorName,
     Many,
     Name,
     refuse,
@@ -27,11 +28,14 @@ _HIGHEST_STOREY = 200  # metres; more than this is a slip of the unit
 
 
 class Flight(Entry):
-    """The quadrilateral between two edges. `rise` is in metres."""
+    """Steps or a ramp: the four-sided area between two edges."""
 
     bottom: Segment
+    """A line in plan across the lowest step."""
     top: Segment
+    """A line in plan across the highest step."""
     rise: Annotated[float, within(0, _HIGHEST_STOREY, "m")] | None = None
+    """The height that it climbs. Flights without one share the rest of the storey by length."""
 
     @property
     def length(self) -> float:
@@ -50,11 +54,14 @@ class Span(NamedTuple):
 
 
 class Storey(Entry):
-    """Flights and landings that repeat between each pair of these floors, lowest first."""
+    """A part of a stair whose flights and landings repeat from each floor to the next."""
 
-    floors: Many[Name]
+    floors: Many[FloorName]
+    """The floors that this part of the stair serves, lowest first."""
     flights: Many[Flight]
+    """The flights from one of those floors to the next, lowest first."""
     landings: Many[Shape] = []
+    """Level shapes, each of which joins the top of one flight to the bottom of the next."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -66,11 +73,17 @@ class Stair(Entry):
     """A way between floors: the same flights all the way up, or a list of `storeys`."""
 
     name: Name = ""
-    floors: Many[Name] = []
+    """Unique among stairs, lifts and exits."""
+    floors: Many[FloorName] = []
+    """The floors that the stair serves, lowest first."""
     flights: Many[Flight] = []
+    """The flights from one floor to the next, lowest first. They are repeated in every storey."""
     landings: Many[Shape] = []
+    """Level shapes, each of which joins the top of one flight to the bottom of the next."""
     storeys: Many[Storey] = []
+    """The parts of a stair whose shape changes, in place of `floors`, `flights` and `landings`."""
     escalator: Escalator | None = None
+    """Makes the stair an escalator."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -15,6 +15,7 @@ from evac.building.entry import (
     Entry,
     Many,
     at,
+    name_of,
     refuse,
     repeats,
     unknown_name,
@@ -22,7 +23,7 @@ from evac.building.entry import (
 )
 from evac.building.floors import Floor
 from evac.building.lifts import Lift
-from evac.building.shorthands import keys_of, with_flights, with_lines
+from evac.building.shorthands import BY_KIND, keys_of, with_flights, with_lines
 from evac.building.stairs import Stair, misfits
 from evac.building.values import listed, suggest
 from evac.errors import InputError, Place, Problem
@@ -35,6 +36,9 @@ STOREY_HEIGHT = 3.0
 
 COPIED = ("walkable", "obstacles", "walls", "doors", "rooms", "refuges")
 """What `like` takes from the other floor."""
+
+ClosableName = Annotated[str, name_of("exit", "stair", "lift", "floor/door")]
+PlaceName = Annotated[str, name_of("floor", "floor/room")]
 
 
 def _check_stair(stair: Stair, info: ValidationInfo) -> Stair:
@@ -74,8 +78,11 @@ class Building(Entry):
     """Floors, and the stairs and lifts that join them."""
 
     floors: Many[Floor]
-    stairs: Many[Annotated[Stair, AfterValidator(_check_stair)]] = []
+    """The levels of the building. With a `plan`, what is added to its floors or changed in them."""
+    stairs: Many[Annotated[Stair, AfterValidator(_check_stair), BY_KIND]] = []
+    """The stairs, ramps and escalators that join the floors."""
     lifts: Many[Annotated[Lift, AfterValidator(_check_lift)]] = []
+    """The lifts, with one item for each car."""
 
     @field_validator("floors", mode="before")
     @classmethod
@@ -102,7 +109,7 @@ class Building(Entry):
         elevations = {floor.name: floor.elevation for floor in info.data["floors"]}
         for index, stair in enumerate(stairs):
             with at(index):
-                stairs[index] = with_flights(stair, elevations)
+                stairs[index] = with_flights(stair, Stair.model_fields, elevations)
         return stairs
 
     @field_validator("floors")

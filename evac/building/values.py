@@ -7,11 +7,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from evac.errors import InputError
 
 DECIMAL_COMMA = "Write decimals with a point (1.5, not 1,5)"
+
+NO_UNIT = "1"
+"""The unit of a pure number, such as a share. It is not shown."""
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
@@ -39,9 +43,10 @@ class Interval:
     unit: str = ""
 
     def __str__(self) -> str:
+        unit = "" if self.unit == NO_UNIT else self.unit
         if self.high == math.inf:
-            return f"{self.low:g} {self.unit}".strip() + " or more"
-        return f"{self.low:g} to {self.high:g} {self.unit}".strip()
+            return f"{self.low:g} {unit}".strip() + " or more"
+        return f"{self.low:g} to {self.high:g} {unit}".strip()
 
     def check(self, value: object) -> float:
         """The value as a number, if it lies in the interval."""
@@ -101,6 +106,10 @@ def name(value: object) -> str:
     if not str(value).strip():
         raise InputError("the name is empty. Give it some text")
     return unicodedata.normalize("NFC", str(value).strip())
+
+
+def path(value: object) -> Path:
+    return value if isinstance(value, Path) else Path(name(value))
 
 
 def choice(value: object, *options: str) -> str:
