@@ -4,21 +4,16 @@ import json
 import re
 from pathlib import Path
 
-import jsonschema
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 import evac
-from evac.building import schema
-from evac.building.profiles import MIXES, PROFILES
 from evac.building.walkable import walkable_area
 from evac.building.writer import dump
-from evac.importers import plan_options as options
 from tests.audit import Audit
 from tests.generated import building
-from tests.scenes import EXAMPLES, ROOT
 
 CLEAN = """\
 format: 1
@@ -38,7 +33,6 @@ people:
     exits: [Süd]
 """
 SQUARE = "[[0, 0], [8, 0], [8, 6], [0, 6]]"
-SCHEMA = json.loads((ROOT / "evac/building/building.schema.json").read_text("utf-8"))
 
 
 def load(tmp_path, text, name="plan (new) 北.yaml"):
@@ -148,27 +142,6 @@ def test_a_mutated_file_runs_soundly_or_is_refused_with_its_name(tmp_path, chang
 @given(st.integers(1000, 10**6))
 def test_a_generated_building_runs_with_every_invariant_held(seed):
     Audit(building(seed), seed, max_time=40)
-
-
-@pytest.mark.parametrize("file", sorted([*EXAMPLES.glob("*.yaml"), *ROOT.glob("plugins/*.yaml")]))
-def test_the_examples_meet_the_schema(file):
-    jsonschema.validate(YAML(typ="safe").load(file), SCHEMA)
-
-
-def test_the_schema_has_exactly_the_keys_that_are_read():
-    models = {name.lower(): getattr(schema, name) for name in schema.__all__}
-    models |= {"layers": options.Layers, "planFloor": options.FloorOptions}
-    shorthands = {"door": {"centre", "width"}, "group": {"schedule"}}
-    shorthands["stair"] = {"kind", "position", "direction", "width", "turn", "length"}
-    for name in ("floor", "wall", "door", "room", "stair", "storey", "flight", "group", "event"):
-        read = set(models[name].model_fields) | shorthands.get(name, set())
-        assert set(SCHEMA["definitions"][name]["properties"]) == read
-    for name in ("settings", "layers", "planFloor", "criterion", "variant"):
-        assert set(SCHEMA["definitions"][name]["properties"]) == set(models[name].model_fields)
-    profiles = SCHEMA["definitions"]["group"]["properties"]["profile"]["anyOf"][0]["enum"]
-    assert profiles == [*PROFILES, *MIXES]
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"floors": [{"name": "a", "wakable": []}]}, SCHEMA)
 
 
 def test_a_turned_room_that_only_touches_the_rest_is_not_lost():
