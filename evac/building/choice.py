@@ -14,7 +14,7 @@ from evac.errors import InputError
 
 @dataclass(frozen=True)
 class Choice:
-    """A behaviour or a route by name, or as the class or instance `given` from Python."""
+    """A plugin by name, or as the class or instance `given` from Python."""
 
     name: str
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -24,7 +24,7 @@ class Choice:
 def _choice(value: Any) -> Choice:
     if isinstance(value, Choice):
         return value
-    if hasattr(value, "velocity") or hasattr(value, "exit"):
+    if any(hasattr(value, method) for method in ("velocity", "exit", "step")):
         kind = value if isinstance(value, type) else type(value)
         return Choice(getattr(value, "name", None) or kind.__name__, given=value)
     if not isinstance(value, Mapping):

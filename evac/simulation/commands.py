@@ -171,7 +171,10 @@ class LiveView(ReadingView):
 
 
 def _assign(run: Run, ids: Ints, feature: int, tasks: tuple[Task, ...]) -> None:
-    state, ids = run.state, ids[~run.condition.is_incapacitated[ids] & np.isnan(run.log.exit_time[ids])]
+    state, ids = (
+        run.state,
+        ids[~run.condition.is_incapacitated[ids] & np.isnan(run.log.exit_time[ids])],
+    )
     riders = set(state.id[run.cars.is_car[state.surface]].tolist())
     for id in ids.tolist():
         run.tasks.assign(id, feature, tasks, id in riders)
