@@ -21,7 +21,8 @@ class Warden(evac.Feature):
         if not len(self.wardens):
             raise evac.InputError(f"nobody is in a group called '{self.group}'")
         run.way(self.wardens, self.rooms)  # which refuses a misspelt room at once
-        self.to_do, self.room_of, self.swept = list(self.rooms), {}, {}
+        self.to_do, self.room_of = list(self.rooms), dict[int, str]()
+        self.swept: dict[str, float] = {}
         self.alerted = np.full(len(run.people), np.nan)
         run.assign(self.wardens, evac.Wait())
 
@@ -31,8 +32,8 @@ class Warden(evac.Feature):
             if left[id] == SEARCHING:
                 self.alert_those_in(run, self.room_of[id])
             elif left[id] == IDLE or (left[id] == GOING and distance == np.inf):
-                self.room_of[id] = room = self.to_do.pop(0) if self.to_do else None
-                tasks = [evac.Go(room), evac.Wait(self.search), evac.Wait()] if room else []
+                self.room_of[id] = room = self.to_do.pop(0) if self.to_do else ""
+                tasks = (evac.Go(room), evac.Wait(self.search), evac.Wait()) if room else ()
                 run.assign(id, *tasks)
 
     def alert_those_in(self, run: evac.RunView, room: str) -> None:

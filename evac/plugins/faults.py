@@ -33,7 +33,8 @@ def fault(who: str, error: BaseException, code: Any) -> PluginError:
         lines, what = [error.lineno], error.msg
     if "read-only" in what:
         what += ". The crowd's arrays cannot be changed: use .copy(), or crowd.memory()"
-    where = f"{file}:{lines[-1]}: " if lines else f"{file}: " if file else ""
+    start = code if isinstance(code, str) else written_at(code) * bool(file)
+    where = f"{file}:{lines[-1]}: " if lines else f"{start}: " if start else ""
     return PluginError(f"{where}{who} raised {type(error).__name__}: {what}")
 
 

@@ -34,7 +34,7 @@ def test_a_route_chooses_a_stair_and_takes_nobody_up_it(kind):
         assert max(audit.track(id)[:, 2].max() for id in range(5)) < 0.5
 
 
-@pytest.mark.parametrize(("seed", "kind"), enumerate(KINDS))
+@pytest.mark.parametrize(("seed", "kind"), [*enumerate(KINDS)])
 def test_a_route_chooses_a_door_beyond_the_next_and_nobody_turns_back_through_it(seed, kind):
     flat = Flat(seed)
     middle = flat.wide + flat.side / 2
