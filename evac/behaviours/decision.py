@@ -8,6 +8,7 @@ import numpy as np
 from evac.behaviours.giving_way import (
     DECISION,
     EDGING,
+    LAST,
     STEP_ASIDE,
     Standing,
     is_outranked,
@@ -100,7 +101,8 @@ def recall(
         me = id[i]
         people.walking[i] = is_active[i] and row(route, i) != (0.0, 0.0)
         known = choices.width[me] > 0
-        heading = row(choices.heading, me) if known else row(route, i)
+        is_aside = distance[i] == LAST  # and so leads nobody
+        heading = row(choices.heading, me) if known and not is_aside else row(route, i)
         people.heading[i, 0], people.heading[i, 1] = heading
         step = row(choices.direction, me)
         step = row(route, i) if step == (0.0, 0.0) else step
@@ -109,7 +111,7 @@ def recall(
         standing.width[i], standing.waited[i] = choices.width[me], choices.waited[me]
         rank = -np.inf if distance[i] == 0 else distance[i] - choices.promotion[me]
         rank = min(rank, distance[i] - _FOREMOST) if choices.insisting[me] > 0 else rank
-        standing.rank[i] = rank if people.walking[i] else np.inf
+        standing.rank[i] = rank if people.walking[i] or is_aside else np.inf
     return people, standing
 
 

@@ -6,7 +6,7 @@ ring in which each waits for the next. *Rank* is one order for everyone, by dist
 and it settles deadlock: nobody stands still for a lower rank, and whoever is in the way of a higher
 one steps aside and takes that rank on, so that those behind them make room in turn. Whoever leads
 a higher rank takes the rank just before it. Whoever is driven back against a wall, as at the end
-of a passage too narrow to pass in, outranks everyone for a while.
+of a passage too narrow to pass in, outranks everyone for a while. Whoever waits ranks last.
 """
 
 import math
@@ -25,6 +25,9 @@ EDGING = 0.08
 
 STEP_ASIDE = 0.3
 """M/s at which people make room, or back out of a wedge."""
+
+LAST = 1e5
+"""The rank, in metres, of those who wait and are in no queue."""
 
 # Against a stream at right angles, these count as a lead:
 _FOR_WAITING = 8.0  # metres, for a long wait

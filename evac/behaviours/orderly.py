@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from evac.behaviours.decision import Choices, Deciders, decide, follow, recall
-from evac.behaviours.giving_way import DECISION
+from evac.behaviours.giving_way import DECISION, LAST
 from evac.behaviours.locality import neighbours_together
 from evac.behaviours.pace import LOOK_AHEAD, Spacing
 from evac.compiled import Floats
@@ -62,7 +62,9 @@ class Orderly(Behaviour):
         boundary = _BOUNDARY + _BOUNDARY_PER_SHYNESS * self.shyness
         cannot_pass = choices.width[everyone.id] + 2 * boundary < _PASSING
         distance = everyone.route_distance + _HINDMOST * (everyone.is_going_back & cannot_pass)
-        is_active = (speeds > 0) | everyone.is_waiting
+        if (is_waiting := everyone.is_waiting).any():
+            distance[is_waiting & ~routes.any(axis=1)] = LAST
+        is_active = (speeds > 0) | is_waiting
         people, standing = recall(*bodies, is_active, routes, distance, choices)
         deciders = Deciders(
             rows,

@@ -107,9 +107,11 @@ def test_someone_who_waits_makes_room_and_has_no_speed(seed, by_a_limit):
                 seen.append((crowd.free_speed[0], np.hypot(*velocity[0])))
             return velocity
 
-    hold = feature(step=lambda run: run.limit(0, 0)) if by_a_limit else giving(0, Wait())
+    # They first walk a little, and so face the way that the others go.
+    stop = feature(step=lambda run: run.limit(0, float(run.time < 1)))
+    hold = stop if by_a_limit else giving(0, Wait(), at=1)
     crowd = {"count": 6, "room": "a", "exits": "east"}
-    scenario = flat.scenario([flat.at(2 * flat.side, flat.wide / 2), crowd], hold)
+    scenario = flat.scenario([flat.at(1.6 * flat.side, flat.wide / 2), crowd], hold)
     result = Audit(scenario, seed, behaviour=Watching).result
     free_speeds, wishes = np.transpose(seen)
     assert result.evacuated == 6 and not free_speeds.any() and 0.1 < wishes.max() <= 0.5
