@@ -10,6 +10,7 @@ from evac.building.schema import Scenario
 from evac.building.values import counted
 from evac.cli.output import note, say
 from evac.errors import InputError
+from evac.importers.draft import building_of
 from evac.importers.filling import spread
 from evac.importers.plans import read_plans
 from evac.importers.tidy import building_file, tidy
@@ -33,7 +34,7 @@ def import_command(
     if out.exists() and not force:
         raise InputError(f"{out} exists, and may hold your edits. Choose another, or give --force")
     draft = tidy(read_plans(plans, **options))
-    scenario = Scenario(name=draft.name, **draft.parts)
+    scenario = Scenario(name=draft.name, building=building_of(draft))
     groups, empty = spread(scenario.building, people, DENSITY if density is None else density)
     draft.warnings += empty
     if people is None and density is None:

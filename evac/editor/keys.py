@@ -1,6 +1,7 @@
 """The keys of a building file while a change is made to them."""
 
 import copy
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ class Keys:
             raise InputError("there is no floor yet. Draw one first")
         return self.reading.scenario.building.floor(str(name))
 
-    def drafted(self, name: str) -> dict[str, Any]:
+    def drafted(self, name: str) -> Mapping[str, Any]:
         """The plan's keys for a floor, if it is from the plan."""
         floors = self.reading.draft.floors if self.reading.draft else []
         return next((floor for floor in floors if floor["name"] == name), {})

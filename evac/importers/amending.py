@@ -1,10 +1,7 @@
 """Applies what a building file says to the floors and stairs that came from its plans."""
 
-from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,11 +15,14 @@ from evac.building.schema import Floor, Source
 from evac.building.shorthands import with_lines
 from evac.building.walkable import ends, left_normal, strip
 from evac.errors import InputError, Place, Problem
-from evac.importers.draft import Draft
+from evac.importers.draft import Draft, StoreyKeys, storeys_of, with_storeys
 
 _THICKEST_WALL = 1.0  # metres through which an added door or exit is cut
 _SHAPES = ("walkable", "obstacles", "walls")
 _NAMED = ("doors", "exits", "rooms", "refuges")
+
+_Written = dict[str, Any]
+"""Keys of which some are as a building file wrote them, and are yet to be checked."""
 
 
 @dataclass(frozen=True)
@@ -43,17 +43,18 @@ class PlanSource(Source):
 
 
 class Amended:
-    """A draft's floors and stairs with things removed, replaced and added by name."""
+    """A draft's floors and stairs with things replaced and added by name."""
 
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.floors: list[dict[str, Any]] = [
-            floor | {key: values.listed(floor[key]) for key in (*_SHAPES, *_NAMED) if key in floor}
+        self.floors: list[_Written] = [
+            {key: list(value) if isinstance(value, list) else value for key, value in floor.items()}
             for floor in draft.floors
         ]
-        self.stairs, self.lifts = list(draft.stairs), list(draft.lifts)
+        self.stairs: list[_Written] = [{**stair} for stair in draft.stairs]
+        self.lifts: list[_Written] = [{**lift} for lift in draft.lifts]
         self._moves: dict[Place, Place] = {}
-        self._settled: set[str] = set()  # the names of what the file removes or rewrites
+        self._settled: set[str] = set()  # the names of what the file rewrites
 
     def source(self, written: Source) -> PlanSource:
         """The file as the source of this building, with what the importer had to say."""
@@ -72,21 +73,6 @@ class Amended:
         is_gone = doubt.floor is not None and doubt.floor not in map(_name, self.floors)
         return is_gone or doubt.subject in self._settled
 
-    def remove(self, names: list[Any]) -> None:
-        """Remove floors, stairs, lifts and exits by name, and doors and rooms as `floor/name`."""
-        known = list(self._removals())
-        for index, value in enumerate(names):
-            with at(index):
-                name = values.name(value)
-                found = [removal for spelling, removal in known if spelling == name]
-                if not found:
-                    kind = "floor, stair, exit, floor/door or floor/room in the plan"
-                    raise InputError(unknown_name(kind, name, dict(known)))
-                if len(found) > 1:
-                    raise InputError(f"'{name}' is ambiguous: several things have this name")
-                found[0]()
-                self._settled.add(name)
-
     def add(self, floors: Any, stairs: Any, lifts: Any) -> None:
         """Apply a building file's `floors`, `stairs` and `lifts`."""
         entries = [] if floors is None else values.listed(floors)
@@ -104,38 +90,12 @@ class Amended:
         for index, entry in enumerate([] if lifts is None else values.listed(lifts)):
             self._put(self.lifts, _merged(self.lifts, entry), ("lifts",), ("lifts", index))
 
-    def _removals(self) -> Iterator[tuple[str, Callable[[], None]]]:
-        for stair in self.stairs:
-            yield _name(stair), partial(_discard, self.stairs, stair)
-        for lift in self.lifts:
-            yield _name(lift), partial(_discard, self.lifts, lift)
-        unread = {doubt.subject for doubt in self.draft.doubts if doubt.kind == "stair"}
-        yield from ((name, lambda: None) for name in unread - set(map(_name, self.stairs)))
-        for floor in self.floors:
-            yield floor["name"], partial(self._remove_floor, floor)
-            for exit in floor.get("exits", []):
-                yield _name(exit), partial(_discard, floor["exits"], exit)
-            for key in ("doors", "rooms"):
-                for item in floor.get(key, []):
-                    yield f"{floor['name']}/{_name(item)}", partial(_block, floor, key, item)
-
-    def _remove_floor(self, floor: dict[str, Any]) -> None:
-        _discard(self.floors, floor)
-        for index, stair in enumerate(self.stairs):
-            storeys = [s for s in _storeys(stair) if floor["name"] not in s["floors"]]
-            self.stairs[index] = {"name": _name(stair), "storeys": storeys}
-        self.stairs[:] = [stair for stair in self.stairs if stair["storeys"]]
-        lifts = [
-            it | {"floors": [k for k in it["floors"] if k != floor["name"]]} for it in self.lifts
-        ]
-        self.lifts[:] = [lift for lift in lifts if len(lift["floors"]) > 1]
-
     def _refit_stairs(self) -> None:
         """Stretch the plan's flights, in proportion, between floors that were moved."""
         heights = {_name(floor): floor.get("elevation", 0) for floor in self.floors}
-        for index, stair in enumerate(self.stairs):
-            storeys = [_stretched(storey, heights) for storey in _storeys(stair)]
-            self.stairs[index] = {"name": _name(stair), "storeys": storeys}
+        for index, stair in enumerate(self.draft.stairs):
+            storeys = [_stretched(storey, heights) for storey in storeys_of(stair)]
+            self.stairs[index] = {**with_storeys(stair, storeys)}
 
     def _add_floor(self, entry: Any, written: Place) -> None:
         names = [floor["name"] for floor in self.floors[: len(self.draft.floors)] if _name(floor)]
@@ -194,28 +154,20 @@ def _name(item: Any) -> str:
     return values.name(name) if isinstance(name, str) and name.strip() else ""
 
 
-def _merged(items: list[dict[str, Any]], entry: Any) -> Any:
+def _merged(items: list[_Written], entry: Any) -> Any:
     """The plan's item of the same name, with the keys of the entry changed."""
     for item in (item for item in items if _name(entry) and _name(item) == _name(entry)):
         return item | {values.plain_key(key): value for key, value in entry.items()}
     return entry
 
 
-def _storeys(stair: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """A plan's stair, one pair of floors at a time."""
-    for part in stair.get("storeys", [stair]):
-        for floors in pairwise(part["floors"]):
-            shape = {key: part[key] for key in ("flights", "landings") if key in part}
-            yield shape | {"floors": list(floors)}
-
-
-def _stretched(storey: dict[str, Any], heights: dict[str, Any]) -> dict[str, Any]:
+def _stretched(storey: StoreyKeys, heights: dict[str, object]) -> StoreyKeys:
     lower, upper = (values.number(heights[name]) for name in storey["floors"])
     flights = storey["flights"]
     if upper <= lower or not all("rise" in flight for flight in flights):
         return storey
-    scale = (upper - lower) / sum(values.number(flight["rise"]) for flight in flights)
-    return storey | {"flights": [f | {"rise": scale * values.number(f["rise"])} for f in flights]}
+    scale = (upper - lower) / sum(flight["rise"] for flight in flights)
+    return {**storey, "flights": [{**it, "rise": scale * it["rise"]} for it in flights]}
 
 
 def _is_one_line(value: Any) -> bool:
@@ -224,27 +176,7 @@ def _is_one_line(value: Any) -> bool:
     return isinstance(first, list) and bool(first) and isinstance(first[0], str)
 
 
-def _discard(items: list[Any], item: Any) -> None:
-    items[:] = [other for other in items if _name(other) != _name(item)]
-
-
-def _block(floor: dict[str, Any], key: str, item: dict[str, Any]) -> None:
-    """Wall a door up, or take a room off the floor along with the doors that then lead nowhere."""
-    _discard(floor[key], item)
-    solid: BaseGeometry
-    if key == "doors":
-        solid = shapes.segment(item["line"]).buffer(0.02, cap_style="square")
-    else:
-        solid = shapes.region(item["area"])
-        inner = solid.buffer(0.005)
-        for kind in ("doors", "exits"):
-            for opening in list(floor.get(kind, [])):
-                if inner.contains(shapes.segment(opening["line"]).centroid):
-                    _discard(floor[kind], opening)
-    floor.setdefault("obstacles", []).append(solid)
-
-
-def _cut_through(floor: dict[str, Any], opening: Any) -> None:
+def _cut_through(floor: _Written, opening: Any) -> None:
     """Open a wall for a door or an exit. A plan's walls are holes, which it would not cut."""
     try:
         line = ends(shapes.segment(_get(opening, "line") if isinstance(opening, dict) else opening))

@@ -4,7 +4,7 @@ An *edge* is the line of a riser in plan, shape (2, 2), with the way up on its l
 """
 
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.walkable import boundary_segments, left_normal, strip
 from evac.compiled import Floats
+from evac.importers.draft import FlightKeys, StoreyKeys
 from evac.importers.geometry import along, length, polygons
 
 GAP = 0.08
@@ -40,15 +41,18 @@ class Climb(NamedTuple):
     flights: list[Slope]
     landings: list[BaseGeometry]
 
-    def keys(self, rise: float) -> dict[str, Any]:
-        """As in a building file, between floors this many metres apart."""
+    def storey(self, lower: str, upper: str, rise: float) -> StoreyKeys:
+        """As in a building file, between two floors that are this many metres apart."""
         total = sum(flight.high - flight.low for flight in self.flights)
-        flights = [
-            {"bottom": LineString(bottom), "top": LineString(top)}
-            | ({"rise": rise * (high - low) / total} if len(self.flights) > 1 else {})
-            for bottom, top, low, high in self.flights
-        ]
-        return {"flights": flights} | ({"landings": self.landings} if self.landings else {})
+        storey: StoreyKeys = {"floors": [lower, upper], "flights": []}
+        for bottom, top, low, high in self.flights:
+            flight: FlightKeys = {"bottom": LineString(bottom), "top": LineString(top)}
+            if len(self.flights) > 1:
+                flight["rise"] = rise * (high - low) / total
+            storey["flights"].append(flight)
+        if self.landings:
+            storey["landings"] = self.landings
+        return storey
 
     def reversed(self) -> "Climb":
         """The same plan, climbed from the other end."""

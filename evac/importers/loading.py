@@ -16,6 +16,7 @@ from evac.importers.draft import Draft
 from evac.importers.filling import spread
 from evac.importers.plan_options import Options
 from evac.importers.plans import is_plan, read_plans
+from evac.importers.removing import without
 from evac.variants.applying import checked, variant_of
 
 ReadPlans = Callable[..., Draft]
@@ -72,14 +73,13 @@ def _build(folder: Path, read: ReadPlans, keys: dict[str, Any], source: Source) 
         return reader.as_written(keys, source)
     with at("plan"):
         draft, unwanted, accepted = _read_plan(folder, read, keys.pop(spelt["plan"]))
-    building = Amended(draft)
     with at("plan", "remove"):
-        building.remove(unwanted)
+        building = Amended(without(draft, unwanted))
     building.add(*(keys.pop(spelt.get(key, key), None) for key in ("floors", "stairs", "lifts")))
     return _scenario(building, keys, replace(source, accepted=accepted))
 
 
-def _read_plan(folder: Path, read: ReadPlans, given: Any) -> tuple[Draft, list[Any], list[str]]:
+def _read_plan(folder: Path, read: ReadPlans, given: Any) -> tuple[Draft, list[str], list[str]]:
     """What the plans under `plan:` show, what is to be removed, and the accepted doubts."""
     given = given if isinstance(given, dict) else {"file": given}
     keys, problems = read_keys(given, ["file", *Options.model_fields, "remove", "accept"])
@@ -89,7 +89,10 @@ def _read_plan(folder: Path, read: ReadPlans, given: Any) -> tuple[Draft, list[A
             file if isinstance(file, Path) else reader.path_from(folder, values.name(file))
             for file in values.listed(keys.pop("file", []))
         ]
-    unwanted = values.listed(keys.pop("remove", []))
+    unwanted = []
+    for index, name in enumerate(values.listed(keys.pop("remove", []))):
+        with at("remove", index):
+            unwanted.append(values.name(name))
     with at("accept"):
         accepted = [values.name(name) for name in values.listed(keys.pop("accept", []))]
     return read(files, **keys), unwanted, accepted

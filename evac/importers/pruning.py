@@ -1,15 +1,12 @@
 """Takes out of a draft whatever does not fit together, and says so."""
 
-from typing import Any
-
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.doubt import Doubt
 from evac.building.layout import lay_out
-from evac.building.schema import Scenario
 from evac.errors import InputError, Problem
-from evac.importers.draft import Draft
+from evac.importers.draft import Draft, StairKeys, building_of, storeys_of
 
 
 def prune(draft: Draft) -> Draft:
@@ -25,7 +22,8 @@ def prune(draft: Draft) -> Draft:
                 name = draft.lifts.pop(int(place[1]))["name"]
                 draft.notes.append(f"lift '{name}' was left out: {_cause(worst[place])}")
             else:
-                draft.floors[int(place[1])][str(place[2])].pop(int(place[3]))
+                floor = draft.floors[int(place[1])]
+                (floor["doors"] if place[2] == "doors" else floor["exits"]).pop(int(place[3]))
                 draft.notes.append(f"{_cause(worst[place])}, and was left out")
     return draft
 
@@ -44,11 +42,11 @@ def stair_doubt(
     return Doubt("stair", name, message, floor, where)
 
 
-def _dropped(stair: dict[str, Any], fault: Problem) -> Doubt:
+def _dropped(stair: StairKeys, fault: Problem) -> Doubt:
     """Marks the storey of the stair that is at fault."""
     is_known = fault.place[2:3] == ("storeys",) and len(fault.place) > 3
-    storey = stair.get("storeys", [stair])[fault.place[3] if is_known else 0]
-    edges = [shapely.LineString(f[end]) for f in storey["flights"] for end in ("bottom", "top")]
+    storey = storeys_of(stair)[int(fault.place[3]) if is_known else 0]
+    edges = [edge for flight in storey["flights"] for edge in (flight["bottom"], flight["top"])]
     where = shapely.GeometryCollection(edges).convex_hull
     return stair_doubt(stair["name"], _cause(fault), storey["floors"][0], where)
 
@@ -59,7 +57,7 @@ def _cause(fault: Problem) -> str:
 
 def _problems(draft: Draft) -> list[Problem]:
     try:
-        return lay_out(Scenario(**draft.parts).building).errors
+        return lay_out(building_of(draft)).errors
     except InputError as error:
         return error.problems
 

@@ -5,7 +5,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
@@ -17,9 +17,11 @@ from evac.building.layout import Layout, lay_out
 from evac.building.schema import Scenario
 from evac.building.writer import dump
 from evac.errors import InputError
-from evac.importers.draft import Draft
+from evac.importers.draft import Draft, FloorKeys, building_of
 
 _SAME_WIDTH = 0.005  # metres by which rounding may change a door, an exit or a stair's edge
+
+_Part = TypeVar("_Part")
 
 _CURES = (
     "Doors, exits, stairs and obstacles are mended in this file. For another `unit`, `scale`, "
@@ -87,7 +89,7 @@ def _comment(text: str, bullet: str = "") -> Iterator[str]:
 
 
 def _lay_out(draft: Draft) -> Layout:
-    return lay_out(Scenario(**draft.parts).building)
+    return lay_out(building_of(draft))
 
 
 def _joins_alike(one: Layout, other: Layout) -> bool:
@@ -99,15 +101,19 @@ def _joins_alike(one: Layout, other: Layout) -> bool:
     return no_new_errors and all(abs(width) <= _SAME_WIDTH for width in change.values())
 
 
-def _rounded(value: Any, decimals: int) -> Any:
+def _rounded(parts: list[_Part], decimals: int) -> list[_Part]:
+    return [_rounded_value(part, decimals) for part in parts]
+
+
+def _rounded_value(value: Any, decimals: int) -> Any:
     match value:
         case dict():
-            return {key: _rounded(item, decimals) for key, item in value.items()}
+            return {key: _rounded_value(item, decimals) for key, item in value.items()}
         case list() | tuple() | np.ndarray():
-            items = (_rounded(item, decimals) for item in value)
+            items = (_rounded_value(item, decimals) for item in value)
             return [item for item in items if not getattr(item, "is_empty", False)]
         case LineString():
-            return LineString(_rounded(list(value.coords), decimals))
+            return LineString(_rounded_value(list(value.coords), decimals))
         case BaseGeometry():
             grid = 10.0**-decimals
             snapped = shapely.set_precision(shapely.make_valid(value), grid).simplify(grid / 2)
@@ -117,13 +123,11 @@ def _rounded(value: Any, decimals: int) -> Any:
     return value
 
 
-def _holes_as_obstacles(floor: dict[str, Any]) -> dict[str, Any]:
+def _holes_as_obstacles(floor: FloorKeys) -> FloorKeys:
     """Write each outline and each hole on its own line, not all in one long WKT."""
-    shapes = floor.get("walkable")
-    if not isinstance(shapes, list) or not all(isinstance(s, BaseGeometry) for s in shapes):
-        return floor
-    parts = [part for part in shapely.get_parts(shapes) if isinstance(part, Polygon)]
-    walkable, obstacles = [], list(floor.get("obstacles", []))
+    parts = [part for part in shapely.get_parts(floor["walkable"]) if isinstance(part, Polygon)]
+    walkable: list[BaseGeometry] = []
+    obstacles = list(floor.get("obstacles", []))
     for part in parts:
         others = shapely.STRtree([other for other in parts if other is not part])
         holes = [Polygon(ring) for ring in part.interiors]
@@ -131,4 +135,4 @@ def _holes_as_obstacles(floor: dict[str, Any]) -> dict[str, Any]:
         kept = [hole for hole in holes if len(others.query(hole, "intersects"))]
         walkable.append(Polygon(part.exterior, [hole.exterior for hole in kept]))
         obstacles += [hole for hole in holes if hole not in kept]
-    return floor | {"walkable": walkable} | ({"obstacles": obstacles} if obstacles else {})
+    return {**floor, "walkable": walkable, "obstacles": obstacles}

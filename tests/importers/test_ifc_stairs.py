@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from shapely import box
+from shapely import LineString, box
 
 from evac.importers.draft import Draft
 from evac.importers.pruning import prune
@@ -140,7 +140,7 @@ def test_a_second_stair_that_cannot_be_read_is_a_doubt_but_an_empty_copy_is_not(
 
 def test_a_stair_that_does_not_fit_is_dropped_with_a_doubt():
     floors = [{"name": name, "walkable": [box(0, 0, 5, 5)]} for name in ("low", "high")]
-    flight = {"bottom": [[4, 1], [4, 2]], "top": [[9, 1], [9, 2]]}
+    flight = {"bottom": LineString([[4, 1], [4, 2]]), "top": LineString([[9, 1], [9, 2]])}
     stair = {"name": "stray", "floors": ["low", "high"], "flights": [flight]}
     draft = prune(Draft("plan", floors, [stair]))
     assert not draft.stairs and [(d.name, d.floor) for d in draft.doubts] == [

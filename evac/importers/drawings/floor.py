@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import shapely
@@ -13,7 +12,7 @@ from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import strip
 from evac.compiled import Floats
-from evac.importers.draft import Draft
+from evac.importers.draft import AreaKeys, Draft, FloorKeys, OpeningKeys
 from evac.importers.drawings.doors import JAMB, WIDEST, midlines
 from evac.importers.drawings.enclosure import Closer, Enclosure, closers, enclose
 from evac.importers.drawings.sheet import (
@@ -129,19 +128,24 @@ class Plan:
             self.area = self.area.union(strip(line, -0.04, depth + 0.02))
             self.doors.append(line)
 
-    def keys(self, exit_names: set[str]) -> dict[str, Any]:
+    def as_floor(self, elevation: float, exit_names: set[str]) -> FloorKeys:
         area = self._without_hollows(polygons(closed(self.area, 0.004), 0.3))
-        doors = [
+        doors: list[OpeningKeys] = [
             {"name": f"door {k}", "line": LineString(line)}
             for k, line in enumerate(_in_reading_order(self.doors), start=1)
         ]
-        exits = [
+        exits: list[OpeningKeys] = [
             {"name": distinct(f"exit {len(exit_names) + 1}", exit_names), "line": LineString(line)}
             for line in _in_reading_order(self.exits)
         ]
-        parts = {"doors": doors, "exits": exits, "rooms": list(self._named_rooms(area))}
-        keys = {"name": self.name, "walkable": polygons(area)}
-        return keys | {key: items for key, items in parts.items() if items}
+        floor: FloorKeys = {
+            "name": self.name,
+            "elevation": elevation,
+            "walkable": [*polygons(area)],
+            "doors": doors,
+            "rooms": list(self._named_rooms(area)),
+        }
+        return {**floor, "exits": exits} if exits else floor
 
     def _without_hollows(self, parts: list[Polygon]) -> BaseGeometry:
         """A small space with no way in is the inside of a pier, a shaft or a piece of furniture."""
@@ -204,7 +208,7 @@ class Plan:
                 f"at {places(lost)}"
             )
 
-    def _named_rooms(self, area: BaseGeometry) -> Iterator[dict[str, Any]]:
+    def _named_rooms(self, area: BaseGeometry) -> Iterator[AreaKeys]:
         drawn = [
             part for mark in select(self.marks, "rooms") for part in polygons(outline_of(mark), 0.5)
         ]

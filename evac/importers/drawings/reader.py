@@ -96,7 +96,7 @@ def _add_floors(draft: Draft, storeys: list[Storey], outdoors: shapely.MultiPoin
     draft.stairs = join_floors(plans, elevations, draft)
     exit_names = set[str]()
     for plan, elevation in zip(plans, elevations, strict=True):
-        draft.floors.append({"name": plan.name, "elevation": elevation} | plan.keys(exit_names))
+        draft.floors.append(plan.as_floor(elevation, exit_names))
         draft.linework[plan.name] = plan.linework
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -14,7 +14,7 @@ from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import as_lines, left_normal, segments_of, strip
 from evac.compiled import Floats
-from evac.importers.draft import Draft
+from evac.importers.draft import Draft, StairKeys, StoreyKeys, stair_of
 from evac.importers.drawings.floor import UP, Plan
 from evac.importers.drawings.sheet import clusters, select, shapes_of
 from evac.importers.flights import Climb, Slope, climb, joined
@@ -36,7 +36,7 @@ class Drawn(NamedTuple):
     area: BaseGeometry
 
 
-def join_floors(plans: list[Plan], elevations: list[float], draft: Draft) -> list[dict[str, Any]]:
+def join_floors(plans: list[Plan], elevations: list[float], draft: Draft) -> list[StairKeys]:
     """The stairs between these floors, which are cleared where the stairs stand."""
     notes = draft.notes
     if len(plans) == 1:
@@ -48,7 +48,7 @@ def join_floors(plans: list[Plan], elevations: list[float], draft: Draft) -> lis
     marked = [
         shapely.GeometryCollection([m.geometry for m in select(p.marks, "stairs")]) for p in plans
     ]
-    wells: list[tuple[BaseGeometry, list[dict[str, Any]]]] = []
+    wells: list[tuple[BaseGeometry, list[StoreyKeys]]] = []
     links = []
     for k, (lower, upper) in enumerate(pairwise(plans)):
         # A plan is cut at waist height, so the upper floor's often shows more of the stair.
@@ -70,7 +70,7 @@ def join_floors(plans: list[Plan], elevations: list[float], draft: Draft) -> lis
             if well is None:
                 wells.append(well := (stair.area, []))
             rise = elevations[k + 1] - elevations[k]
-            well[1].append({"floors": [lower.name, upper.name]} | way.keys(rise))
+            well[1].append(way.storey(lower.name, upper.name, rise))
             if is_half or rise > _HIGHEST_RISER * stair.risers:
                 fault = f"has {stair.risers} risers for {rise:g} m" + " beside another" * int(
                     is_half
@@ -82,10 +82,7 @@ def join_floors(plans: list[Plan], elevations: list[float], draft: Draft) -> lis
         notes.append(
             "stairs were read from their treads; where no text says UP, the foot is a guess"
         )
-    return [
-        {"name": f"stair {k}"} | ({"storeys": storeys} if len(storeys) > 1 else storeys[0])
-        for k, (_, storeys) in enumerate(wells, start=1)
-    ]
+    return [stair_of(f"stair {k}", storeys) for k, (_, storeys) in enumerate(wells, start=1)]
 
 
 def _doubt(draft: Draft, plan: Plan, area: BaseGeometry, fault: str, name: str = "") -> None:

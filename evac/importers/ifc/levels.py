@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.errors import InputError
+from evac.importers.draft import OpeningKeys
 from evac.importers.geometry import closed, distinct, filled, grown, opened, polygons, union
 from evac.importers.ifc.elements import Elements, Storey
 from evac.importers.ifc.mesh import footprint, one_slope, top_faces, uncovered
@@ -50,8 +51,8 @@ class Level:
     area: BaseGeometry = _NOTHING  # the floor
     decks: list[Polygon] = field(default_factory=list)  # outdoor slabs that are not floor
     paving: list[Polygon] = field(default_factory=list)  # those of them that lead to the ground
-    doors: list[dict[str, Any]] = field(default_factory=list)
-    exits: list[dict[str, Any]] = field(default_factory=list)
+    doors: list[OpeningKeys] = field(default_factory=list)
+    exits: list[OpeningKeys] = field(default_factory=list)
 
 
 def find_levels(model: Elements, obstructions: Obstructions, notes: list[str]) -> list[Level]:

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import shapely
-from shapely import LineString
+from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.lifts import room_in
@@ -41,10 +40,17 @@ def find_lifts(model: Elements, levels: list[Level], names: set[str], draft: Dra
                 f"'{element.name}' at {spot(area)} has no doors on two floors, so is no lift"
             )
             continue
-        keys = _car(area, doors[alike.index(served)][1], element.kind == "IfcSpace")
-        keys["capacity"] = min(element.capacity or 200, max(room_in(keys["car"]), 1))
-        floors = list(dict.fromkeys(level.name for level in served))
-        draft.lifts.append({"name": distinct(element.name, names), "floors": floors} | keys)
+        car, door = _car(area, doors[alike.index(served)][1], element.kind == "IfcSpace")
+        draft.lifts.append(
+            {
+                "name": distinct(element.name, names),
+                "floors": list(dict.fromkeys(level.name for level in served)),
+                "car": car,
+                "door": door,
+                "capacity": min(element.capacity or 200, max(room_in(car), 1)),
+                "speed": _SPEED,
+            }
+        )
 
 
 def advice(model: Elements, draft: Draft) -> Iterator[str]:
@@ -63,7 +69,7 @@ def advice(model: Elements, draft: Draft) -> Iterator[str]:
 
 
 def _doors_at(level: Level, area: BaseGeometry) -> Iterator[LineString]:
-    lines = (LineString(door["line"]) for door in level.doors)
+    lines = (door["line"] for door in level.doors)
     return (line for line in lines if area.boundary.dwithin(line.centroid, _WALL))
 
 
@@ -71,8 +77,8 @@ def _is_same(one: LineString, other: LineString) -> bool:
     return bool(one.hausdorff_distance(other) < 0.15)
 
 
-def _car(area: BaseGeometry, door: LineString, is_shaft: bool) -> dict[str, Any]:
-    """The rectangle behind the door that the area spans."""
+def _car(area: BaseGeometry, door: LineString, is_shaft: bool) -> tuple[Polygon, LineString]:
+    """The rectangle behind the door that the area spans, and the door on its edge."""
     line = ends(door)
     middle, inwards = line.mean(axis=0), left_normal(line)
     inwards *= np.sign((np.array(area.centroid.coords[0]) - middle) @ inwards)
@@ -86,4 +92,4 @@ def _car(area: BaseGeometry, door: LineString, is_shaft: bool) -> dict[str, Any]
     corners = np.array([[left, _SILL], [right, _SILL], [right, back], [left, back]])
     sill = np.array([[-half, _SILL], [half, _SILL]])
     car, opening = (points @ axes + middle for points in (corners, sill))
-    return {"car": shapely.Polygon(car), "door": LineString(opening), "speed": _SPEED}
+    return Polygon(car), LineString(opening)

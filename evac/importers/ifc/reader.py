@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from shapely import LineString
 from shapely.errors import ShapelyError
 
 from evac.building.doubt import Doubt
 from evac.errors import InputError
-from evac.importers.draft import Draft
+from evac.importers.draft import AreaKeys, Draft, FloorKeys, StairKeys, StoreyKeys, stair_of
 from evac.importers.geometry import distinct, opened, polygons
 from evac.importers.ifc.decks import sort_decks
 from evac.importers.ifc.doors import add_doors
@@ -98,27 +97,31 @@ def _routine_notes(model: Elements, levels: list[Level]) -> Iterator[str]:
         yield f"not taken as obstacles or ways: {'; '.join(unread)}"
 
 
-def _floor(level: Level) -> dict[str, Any]:
+def _floor(level: Level) -> FloorKeys:
     area = opened(level.area, 0.006)
-    rooms, names = [], set[str]()
+    rooms, names = list[AreaKeys](), set[str]()
     for space in sorted(level.spaces, key=lambda space: space.name):
         if space.area.intersection(area).area > 0.1:
             rooms.append({"name": distinct(space.name, names), "area": space.area})
-    keys = {"name": level.name, "elevation": level.elevation, "walkable": polygons(area, 0.01)}
-    parts = {"doors": level.doors, "exits": level.exits, "rooms": rooms}
-    return keys | {key: items for key, items in parts.items() if items}
+    floor: FloorKeys = {
+        "name": level.name,
+        "elevation": level.elevation,
+        "walkable": [*polygons(area, 0.01)],
+        "doors": level.doors,
+        "rooms": rooms,
+    }
+    return {**floor, "exits": level.exits} if level.exits else floor
 
 
-def _stairs(links: list[Link], names: set[str]) -> Iterator[dict[str, Any]]:
+def _stairs(links: list[Link], names: set[str]) -> Iterator[StairKeys]:
     """A stair for each name, or more where its branches join the same two levels."""
-    named: dict[str, list[dict[tuple[str, str], dict[str, Any]]]] = defaultdict(list)
+    named: dict[str, list[dict[tuple[str, str], StoreyKeys]]] = defaultdict(list)
     for name, lower, upper, climb in sorted(links, key=lambda link: link.lower.z):
         floors = lower.name, upper.name
         storeys = next((storeys for storeys in named[name] if floors not in storeys), None)
         if storeys is None:
             named[name].append(storeys := {})
-        storeys[floors] = {"floors": list(floors)} | climb.keys(upper.elevation - lower.elevation)
+        storeys[floors] = climb.storey(*floors, upper.elevation - lower.elevation)
     for name, stairs in named.items():
         for storeys in stairs:
-            first, *more = storeys.values()
-            yield {"name": distinct(name, names)} | ({"storeys": [first, *more]} if more else first)
+            yield stair_of(distinct(name, names), list(storeys.values()))
