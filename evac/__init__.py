@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from evac.errors import InputError, SimulationError
     from evac.importers.loading import load
     from evac.plugins.crowd import Crowd
-    from evac.plugins.interface import Behaviour, Route, hookimpl
+    from evac.plugins.draft import Draft
+    from evac.plugins.interface import Behaviour, Importer, Route, hookimpl
     from evac.results.folder import open_result
     from evac.results.result import Result
     from evac.running.simulate import simulate
@@ -37,11 +38,13 @@ __all__ = [
     "Building",
     "Crowd",
     "Door",
+    "Draft",
     "Exit",
     "Flight",
     "Floor",
     "Group",
     "Hurried",
+    "Importer",
     "InputError",
     "Lift",
     "Orderly",
@@ -65,7 +68,8 @@ __all__ = [
 # Each name is imported when first used, so that `evac --help` does not wait for numba.
 _HOMES = {
     "plugins.crowd": "Crowd",
-    "plugins.interface": "Behaviour Route hookimpl",
+    "plugins.draft": "Draft",
+    "plugins.interface": "Behaviour Importer Route hookimpl",
     "behaviours.orderly": "Hurried Orderly",
     "building.schema": "Building Door Exit Flight Floor Group Lift Scenario Stair",
     "contact.project": "project",

@@ -10,8 +10,9 @@ from evac.building import values
 from evac.building.schema import Scenario
 from evac.compiled import Floats
 from evac.errors import InputError, PluginError
+from evac.importer_check import Sample, check_importer
 from evac.plugins.crowd import Crowd
-from evac.plugins.interface import Behaviour, Route
+from evac.plugins.interface import Importer, Route, Rule
 from evac.results.result import Result
 from evac.running.simulate import simulate
 from evac.simulation.run import Run
@@ -95,11 +96,15 @@ def _stair(points: Floats, surface: str) -> dict[str, Any]:
     }
 
 
-def check(rule: Behaviour | Route | type[Behaviour] | type[Route]) -> None:
+def check(rule: Rule | type[Rule], *samples: Sample) -> None:
     """Run a behaviour or a route through small buildings. Raises AssertionError at a fault.
 
     Its answers must be valid throughout, all who can leave must do so, and a seed must repeat.
+    An importer must make a building that runs of each sample plan, and refuse damaged copies.
     """
+    if isinstance(rule, Importer) or (isinstance(rule, type) and issubclass(rule, Importer)):
+        check_importer(rule, samples)
+        return
     is_route = issubclass(rule if isinstance(rule, type) else type(rule), Route)
     settings: dict[str, Any] = {"route" if is_route else "behaviour": rule, "max_time": _PATIENCE}
 

@@ -17,6 +17,7 @@ FIXTURES = Path(__file__).parent / "fixtures"
 FORMAT_1 = FIXTURES / "format-1"
 INTERNAL = {"floor", "resolve", "length", "size", "locate", "notices", "with_source", "spans"}
 INTERNAL |= {"source", "lifts_in_use", "particulars", "places_on"}
+INTERNAL_FIELDS = {"Result": {"stored"}, "Draft": {"doubts"}}
 
 
 def parameters(name, function):
@@ -36,7 +37,8 @@ def surface():
             members = set(dir(thing)) - set(dir(Exception))
             if issubclass(thing, pydantic.BaseModel):
                 members = members - set(dir(pydantic.BaseModel)) - INTERNAL
-            members = (members | set(inspect.get_annotations(thing))) - {"stored"}  # internal too
+            members |= set(inspect.get_annotations(thing))
+            members -= INTERNAL_FIELDS.get(name, set())
             yield from (f"{name}.{member}" for member in members if member[0] != "_")
     for name in evac.testing.__all__:
         yield from parameters(f"testing.{name}", getattr(evac.testing, name))

@@ -38,7 +38,7 @@ def check_command(
     report |= {"doubts": [], "warnings": [], "errors": [], "notes": []}
     status = DONE
     try:
-        scenario = load(file, people=people, density=density, variant=variant)
+        scenario = load(file, people=people, density=density, variant=variant, plugins=plugins)
         scenario = with_settings(scenario, walk_limit=walk_limit)
         layout = lay_out(scenario.building)
         report |= _describe(scenario, layout)
@@ -197,7 +197,7 @@ def _without_unknown_rules(scenario: Scenario, warnings: list[str]) -> Scenario:
         if choice is None or registry.find(kind, choice.name):
             return False
         message = (
-            f"the {kind} '{choice.name}' is not one of {', '.join(registry.offers[kind])}. "
+            f"the {kind} '{choice.name}' is not one of {', '.join(registry.offers(kind))}. "
             "If it is in a plugin file, check with --plugins"
         )
         warnings.append(str(scenario.locate(Problem(message, (*place, kind)))))

@@ -56,7 +56,7 @@ def design(
     from evac.sizing import running
 
     out, plugins = out or Path("results", f"{file.stem}-design"), options.or_local(plugins)
-    scenario = evac.load(file, people=people, density=density, variant=variant)
+    scenario = evac.load(file, people=people, density=density, variant=variant, plugins=plugins)
     settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
     note("loaded plugin", plugin_files(plugins))
     with resumable(), progress_bar("Finding where people queue") as show:

@@ -4,21 +4,40 @@ from pathlib import Path
 from typing import Any
 
 from evac.building.checks import find_doubts
+from evac.building.document import parse
 from evac.building.doubt import as_problems, ranked
+from evac.building.entry import at, refuse
 from evac.building.layout import lay_out
 from evac.building.schema import Scenario
-from evac.building.values import counted
+from evac.building.values import counted, plain_key
 from evac.cli.output import note, say
 from evac.errors import InputError
-from evac.importers.draft import building_of
 from evac.importers.filling import spread
-from evac.importers.plans import read_plans
+from evac.importers.plans import PlanReader
 from evac.importers.tidy import building_file, tidy
+from evac.plugins.draft import building_of
+from evac.plugins.registry import plugin_files
 from evac.results.staging import replacing_file
 from evac.views.preview import write_previews
 
 DENSITY = 0.1
 """Persons/m² that a new file starts with, as in an office."""
+
+
+def with_options(flags: dict[str, Any], pairs: list[str]) -> dict[str, Any]:
+    """The flags that were given, and each NAME=VALUE, whose value is as in a building file."""
+    options = {name: value for name, value in flags.items() if value is not None}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not (name and equals and value.strip()):
+            raise InputError(f"--option {pair} is incomplete. Write it like --option NAME=VALUE")
+        if plain_key(name) in options:
+            raise InputError(f"'{name}' is given twice. Keep one")
+        with at(name):
+            document = parse(value)
+            refuse(document.problems)
+        options[plain_key(name)] = document.data
+    return options
 
 
 def import_command(
@@ -27,14 +46,16 @@ def import_command(
     options: dict[str, Any],
     people: int | None,
     density: float | None,
+    plugins: Path | None,
     force: bool,
 ) -> None:
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"a building file cannot be called {out}. End its name in .yaml")
     if out.exists() and not force:
         raise InputError(f"{out} exists, and may hold your edits. Choose another, or give --force")
-    draft = tidy(read_plans(plans, **options))
-    scenario = Scenario(name=draft.name, building=building_of(draft))
+    note("loaded plugin", plugin_files(plugins))
+    draft = tidy(PlanReader(plugins).read(plans, **options))
+    scenario = Scenario(name=plans[0].stem, building=building_of(draft))
     groups, empty = spread(scenario.building, people, DENSITY if density is None else density)
     draft.warnings += empty
     if people is None and density is None:

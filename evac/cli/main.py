@@ -40,7 +40,7 @@ app = typer.Typer(
 )
 
 File = Annotated[
-    Path, typer.Argument(help="A building file, or an IFC, DXF or PDF plan.", show_default=False)
+    Path, typer.Argument(help="A building file, or a plan such as IFC or DXF.", show_default=False)
 ]
 
 
@@ -83,15 +83,13 @@ def run(
     from evac.views.scene.still import renderer_if
 
     settings = {"behaviour": behaviour, "route": route, "dt": dt, "max_time": max_time}
-    out = out or Path("results", file.stem)
+    out, plugins = out or Path("results", file.stem), or_local(plugins)
     with renderer_if(not no_report) as renderer:
         from evac.cli.run_command import run_command
 
         gc.freeze()  # the libraries hold no garbage, and searching them delays the end
-        scenario = evac.load(file, people=people, density=density, variant=variant)
-        status = run_command(
-            scenario, out, seed, settings, fps, or_local(plugins), partial, json, renderer
-        )
+        scenario = evac.load(file, people=people, density=density, variant=variant, plugins=plugins)
+        status = run_command(scenario, out, seed, settings, fps, plugins, partial, json, renderer)
     raise typer.Exit(status)
 
 
@@ -141,12 +139,17 @@ def import_(
     outdoors: Annotated[
         list[str] | None, typer.Option(metavar="X,Y", help="A point in a yard. Repeatable.")
     ] = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUE", help="A parameter of a plugin's importer. Repeatable."),
+    ] = None,
     people: People = None,
     density: Density = None,
+    plugins: Plugins = None,
     force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
 ) -> None:
     """Write an editable building file, and a picture of each floor, from plans."""
-    from evac.cli.import_ import import_command
+    from evac.cli.import_ import import_command, with_options
 
     layers: dict[str, list[str]] = {}
     for name, _, role in (given.rpartition("=") for given in layer or []):
@@ -161,7 +164,7 @@ def import_(
     }
     options |= {"page": page, "layers": layers or None}
     options["outdoors"] = [point.split(",") for point in outdoors] if outdoors else None
-    import_command(plans, out, options, people, density, force)
+    import_command(plans, out, with_options(options, option or []), people, density, plugins, force)
 
 
 for command in (edit, view, render, study, design, verify, export, examples):

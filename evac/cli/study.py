@@ -68,7 +68,10 @@ def study(
     names = stems if len(set(stems)) == len(stems) else [file.as_posix() for file in files]
     if len(set(names)) < len(names):
         raise InputError("a file is given twice. Remove one")
-    scenarios = [evac.load(file, people=people, density=density, variant=variant) for file in files]
+    scenarios = [
+        evac.load(file, people=people, density=density, variant=variant, plugins=plugins)
+        for file in files
+    ]
     note("loaded plugin", plugin_files(plugins))
     with resumable(), progress_bar("Runs") as show:
         summary = evac.study(

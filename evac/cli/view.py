@@ -126,15 +126,14 @@ def render(
 
 
 def _open(source: Path, display: Display, plugins: Path | None) -> "Shown":
+    from evac.importers.loading import load
+    from evac.plugins.registry import plugin_files
     from evac.views.scene.shown import open_shown
 
     if not source.exists():
         raise InputError(f"there is no {source}. Give a result folder or a building file")
-    if plugins is not None:
-        from evac.plugins.registry import Registry
-
-        note("loaded plugin", Registry(plugins).files)
-    shown = open_shown(source)
+    note("loaded plugin", plugin_files(plugins))
+    shown = open_shown(source if source.is_dir() else load(source, plugins=plugins))
     display.check(shown)
     # Seeing what could be laid out is often the quickest way to find what is wrong.
     note("warning", map(shown.scenario.locate, shown.layout.errors))

@@ -8,11 +8,11 @@ from evac.building import values
 from evac.building.schema import Scenario
 from evac.building.shorthands import keys_of
 from evac.editor.patching import data_of
-from evac.errors import InputError
-from evac.importers.draft import Draft
-from evac.importers.loading import load_text
+from evac.errors import InputError, PluginError
+from evac.importers.loading import load_building_file
 from evac.importers.plan_options import Options
-from evac.importers.plans import read_plans
+from evac.importers.plans import PlanReader
+from evac.plugins.draft import Draft
 
 
 @dataclass
@@ -42,27 +42,28 @@ class Reading:
 
     @property
     def options(self) -> Options:
-        """Those that give the plan's page and size."""
+        """Those that give a drawing's page and size."""
         return Options(**{key: self.plan.get(key) for key in ("unit", "scale", "width", "page")})
 
 
 class Reader:
     """Keeps the drafts of plans, which are slow to make and change only with their options."""
 
-    def __init__(self, path: Path) -> None:
-        self._path, self._drafts = path, dict[str, Draft | InputError]()
+    def __init__(self, path: Path, plans: PlanReader) -> None:
+        self._path, self._plans = path, plans
+        self._drafts: dict[str, Draft | InputError | PluginError] = {}
 
     def read(self, text: str) -> Reading:
         reading = Reading({})
 
-        def read_plans_once(files: list[Path], **options: Any) -> Draft:
+        def read_plans_once(files: list[Path], /, **options: Any) -> Draft:
             key = repr((files, sorted(options.items())))
             if key not in self._drafts:
                 try:
-                    self._drafts[key] = read_plans(files, **options)
-                except InputError as error:
+                    self._drafts[key] = self._plans.read(files, **options)
+                except (InputError, PluginError) as error:
                     self._drafts[key] = error
-            if isinstance(found := self._drafts[key], InputError):
+            if not isinstance(found := self._drafts[key], Draft):
                 raise found
             reading.draft = found
             return found
@@ -72,8 +73,10 @@ class Reader:
             if keys_of(reading.data).keys() & {"floors", "plan"} or not isinstance(
                 reading.data, dict
             ):
-                reading.scenario = load_text(text, self._path, read_plans_once)
+                reading.scenario = load_building_file(self._path, read_plans_once, text)
         except InputError as error:
             reading.errors = [str(problem) for problem in error.problems]
             reading.reason = error.problems[0].message
+        except PluginError as error:
+            reading.errors, reading.reason = [str(error)], str(error)
         return reading

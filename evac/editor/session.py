@@ -13,6 +13,7 @@ from evac.editor.running import Job
 from evac.editor.store import Store
 from evac.editor.underlay import underlay_of
 from evac.errors import InputError
+from evac.importers.plans import PlanReader
 
 CHANGES: dict[str, Callable[..., None]] = {
     "area": adding.add_area,
@@ -49,8 +50,9 @@ _ON_THE_PLAN = (
 
 class Session:
     def __init__(self, file: Path, plugins: Path | None = None) -> None:
-        self.store, self._plugins = Store(file), plugins
-        self._reader = Reader(self.store.path)
+        plans = PlanReader(plugins)
+        self.store, self._plugins = Store(file, plans.is_plan(file)), plugins
+        self._reader = Reader(self.store.path, plans)
         self.job: Job | None = None
         self._drawn: list[Any] = []
         self._drawing = 0  # counts the changes to the lines under the floors

@@ -10,7 +10,6 @@ from pathlib import Path
 from evac.building.text import read_text
 from evac.editor.patching import patched
 from evac.errors import InputError, in_file
-from evac.importers.plans import is_plan
 
 PICTURES = (".png", ".jpg", ".jpeg")
 
@@ -22,9 +21,9 @@ class Conflict(Exception):
 class Store:
     """A plan is never written: it gets a new building file beside it, which names it."""
 
-    def __init__(self, given: Path) -> None:
+    def __init__(self, given: Path, is_plan: bool = False) -> None:
         self.path, text = given, ""
-        if is_plan(given):
+        if is_plan:
             if not given.is_file():
                 raise InputError(f"there is no plan {given}. Check the path")
             names = (given.with_name(f"{given.stem}{f'-{k}' * (k > 1)}.yaml") for k in count(1))

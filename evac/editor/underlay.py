@@ -34,15 +34,15 @@ def underlay_of(reading: Reading, folder: Path) -> Underlay | None:
         return None
     file = path_from(folder, reading.plan_file)
     try:
-        options = reading.options
         if file.suffix.lower() in PICTURES or (reading.is_pdf and not reading.draft):
+            options = reading.options
             picture, width, height = _picture(file, options.page)
             scale = options.scale or (options.width or _ACROSS) / width
             is_given = bool(options.scale or options.width)
             return Underlay(scale, is_given, picture=picture, size=(scale * width, scale * height))
         if reading.draft or file.suffix.lower() != ".dxf" or not file.is_file():
             return None
-        return _drawing(file, options.metres)
+        return _drawing(file, reading.options.metres)
     except (InputError, OSError) as error:
         if not reading.errors:
             reading.errors = [values.name(str(error))]

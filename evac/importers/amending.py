@@ -15,7 +15,7 @@ from evac.building.schema import Floor, Source
 from evac.building.shorthands import with_lines
 from evac.building.walkable import ends, left_normal, strip
 from evac.errors import InputError, Place, Problem
-from evac.importers.draft import Draft, StoreyKeys, storeys_of, with_storeys
+from evac.plugins.draft import Draft, StoreyKeys, storeys_of, with_storeys
 
 _THICKEST_WALL = 1.0  # metres through which an added door or exit is cut
 _SHAPES = ("walkable", "obstacles", "walls")

@@ -13,8 +13,8 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.walkable import boundary_segments, left_normal, strip
 from evac.compiled import Floats
-from evac.importers.draft import FlightKeys, StoreyKeys
 from evac.importers.geometry import along, length, polygons
+from evac.plugins.draft import FlightKeys, StoreyKeys
 
 GAP = 0.08
 """Metres in plan that may lie between one tread and the next."""

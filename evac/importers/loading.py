@@ -10,13 +10,12 @@ from typing import Any
 from evac.building import reader, values
 from evac.building.entry import at, read_keys, refuse
 from evac.building.schema import Scenario, Source
-from evac.errors import InputError, Problem
+from evac.errors import InputError, Problem, in_file
 from evac.importers.amending import Amended
-from evac.importers.draft import Draft
 from evac.importers.filling import spread
-from evac.importers.plan_options import Options
-from evac.importers.plans import is_plan, read_plans
+from evac.importers.plans import BUILDING_FILES, PLUGIN_CURE, PlanReader
 from evac.importers.removing import without
+from evac.plugins.draft import Draft
 from evac.variants.applying import checked, variant_of
 
 ReadPlans = Callable[..., Draft]
@@ -28,26 +27,35 @@ def load(
     people: int | None = None,
     density: float | None = None,
     variant: str | None = None,
+    plugins: str | PathLike[str] | None = None,
 ) -> Scenario:
     """Read a building file or a plan. An InputError lists its problems, line by line.
 
     `people`, a number in all, or `density`, in persons/m², fills the rooms that have a way out,
-    in place of any people in the file. `variant` names one of the file's variants.
+    in place of any people in the file. `variant` names one of the file's variants. `plugins` is a
+    folder of plugin files, whose importers may read the plan.
     """
     path = Path(path)
     if people is not None and density is not None:
         raise InputError("'people' and 'density' cannot both be given. Keep one")
-    if is_plan(path):
-        draft = read_plans([path])
-        scenario = _scenario(Amended(draft), {"name": draft.name}, Source(str(path)))
+    plans = PlanReader(None if plugins is None else Path(plugins))
+    if plans.is_plan(path):
+        with in_file(path):
+            draft = plans.read([path])
+        scenario = scenario_of(draft, path)
     else:
-        scenario = checked(reader.load(path, partial(_build, path.parent, read_plans)))
+        scenario = load_building_file(path, plans.read)
     if people is not None or density is not None:
-        scenario = _filled(scenario, path, people, density)
+        scenario = filled(scenario, path, people, density)
     return scenario if variant is None else variant_of(scenario, values.name(variant))
 
 
-def _filled(scenario: Scenario, path: Path, people: int | None, density: float | None) -> Scenario:
+def scenario_of(draft: Draft, plan: Path) -> Scenario:
+    """A plan as it is, with nobody in it."""
+    return _scenario(Amended(draft), {"name": plan.stem}, Source(str(plan)))
+
+
+def filled(scenario: Scenario, path: Path, people: int | None, density: float | None) -> Scenario:
     groups, notices = spread(scenario.building, people, density)
     if scenario.people:
         notices.append("the people in the file were replaced by those asked for")
@@ -60,9 +68,16 @@ def _filled(scenario: Scenario, path: Path, people: int | None, density: float |
     return scenario.replace(people=groups).with_source(source)
 
 
-def load_text(text: str, path: Path, read: ReadPlans) -> Scenario:
-    """As if this text were in the building file, with another way to read its plans."""
-    return checked(reader.load(path, partial(_build, path.parent, read), text))
+def load_building_file(path: Path, read: ReadPlans, text: str | None = None) -> Scenario:
+    """`read` reads its plans, and `text` stands in for what is in the file."""
+    try:
+        return checked(reader.load(path, partial(_build, path.parent, read), text))
+    except InputError as error:
+        if path.suffix.lower() in ("", *BUILDING_FILES) or not path.is_file():
+            raise
+        message = f"no importer reads {path.suffix}, so it was taken for a building file"
+        hint = Problem(f"{message}. {PLUGIN_CURE}", file=str(path))
+        raise InputError([*error.problems, hint]) from None
 
 
 def _build(folder: Path, read: ReadPlans, keys: dict[str, Any], source: Source) -> Scenario:
@@ -82,7 +97,7 @@ def _build(folder: Path, read: ReadPlans, keys: dict[str, Any], source: Source) 
 def _read_plan(folder: Path, read: ReadPlans, given: Any) -> tuple[Draft, list[str], list[str]]:
     """What the plans under `plan:` show, what is to be removed, and the accepted doubts."""
     given = given if isinstance(given, dict) else {"file": given}
-    keys, problems = read_keys(given, ["file", *Options.model_fields, "remove", "accept"])
+    keys, problems = read_keys(given, [*map(values.plain_key, given)])  # the importer knows its own
     refuse(problems)
     with at("file"):
         files = [

@@ -1,16 +1,17 @@
-"""How plans are to be read: the keys under `plan:` in a building file."""
+"""How drawings are to be read: the keys under `plan:` in a building file."""
 
 import re
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator
 
 from evac.building import values
 from evac.building.entry import Entry, Many, Name, refuse, repeats, within
 from evac.building.shapes import Points
 from evac.building.structure import STOREY_HEIGHT
 from evac.errors import InputError
+from evac.plugins.interface import Importer
 
 UNITS = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 """Metres in each unit that a drawing may be in."""
@@ -76,27 +77,26 @@ class FloorOptions(Entry):
     origin: Annotated[tuple[float, ...], _numbers("[x, y]", 2)] | None = None
 
 
-class Options(Entry):
-    """What a drawing does not say, or says wrongly. Whatever is left out is guessed."""
+class Options(Importer):
+    """The parameters of the importer of drawings. Whatever is left out is guessed."""
 
-    unit: Annotated[str, PlainValidator(_unit)] | None = None
+    unit: Annotated[str, PlainValidator(_unit)] | None = None  # mm, cm, dm, m, in or ft
     scale: Annotated[float, PlainValidator(_scale)] | None = None  # metres in a pixel or unit
     width: Annotated[float, within(1, 5000, "m")] | None = None  # of a whole image or page
-    page: Page | None = None
-    storey_height: Annotated[float, within(2, 50, "m")] = STOREY_HEIGHT
-    layers: Layers = Layers()
+    page: Page | None = None  # of a PDF, counting from 1
+    storey_height: Annotated[float, within(2, 50, "m")] = STOREY_HEIGHT  # metres
+    layers: Layers = Layers()  # their names, by role
     outdoors: Points = []  # metres, in the yards and courts of the ground floor
-    floors: Many[FloorOptions] = []
+    floors: Many[FloorOptions] = []  # where each is drawn
     shift: dict[Name, Annotated[tuple[float, ...], _numbers("[x, y]", 2)]] = {}  # metres, by floor
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def __init__(self, **parameters: Any) -> None:
+        super().__init__(**parameters)
         given = [key for key in ("unit", "scale", "width") if getattr(self, key) is not None]
         if len(given) > 1:
             raise InputError(f"'{given[0]}' and '{given[1]}' both give the size. Keep one")
         names = ((floor.name, ("floors", i, "name")) for i, floor in enumerate(self.floors))
         refuse(repeats(names, "the floors of the plan"))
-        return self
 
     @property
     def metres(self) -> float | None:

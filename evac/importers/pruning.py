@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 from evac.building.doubt import Doubt
 from evac.building.layout import lay_out
 from evac.errors import InputError, Problem
-from evac.importers.draft import Draft, StairKeys, building_of, storeys_of
+from evac.plugins.draft import Draft, StairKeys, building_of, storeys_of
 
 
 def prune(draft: Draft) -> Draft:
@@ -25,6 +25,10 @@ def prune(draft: Draft) -> Draft:
                 floor = draft.floors[int(place[1])]
                 (floor["doors"] if place[2] == "doors" else floor["exits"]).pop(int(place[3]))
                 draft.notes.append(f"{_cause(worst[place])}, and was left out")
+    try:
+        building_of(draft)
+    except InputError as error:  # a whole floor is unusable, which is the plan's fault
+        raise InputError(Problem(problem.message) for problem in error.problems) from None
     return draft
 
 

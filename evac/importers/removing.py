@@ -9,7 +9,7 @@ from typing import TypeVar
 from evac.building import shapes
 from evac.building.entry import at, unknown_name
 from evac.errors import InputError
-from evac.importers.draft import (
+from evac.plugins.draft import (
     AreaKeys,
     Draft,
     FloorKeys,

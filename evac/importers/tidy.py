@@ -17,7 +17,7 @@ from evac.building.layout import Layout, lay_out
 from evac.building.schema import Scenario
 from evac.building.writer import dump
 from evac.errors import InputError
-from evac.importers.draft import Draft, FloorKeys, building_of
+from evac.plugins.draft import Draft, FloorKeys, building_of
 
 _SAME_WIDTH = 0.005  # metres by which rounding may change a door, an exit or a stair's edge
 

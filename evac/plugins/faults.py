@@ -26,7 +26,8 @@ def fault(who: str, error: BaseException, code: Any) -> PluginError:
         lines, what = [error.lineno], error.msg
     if "read-only" in what:
         what += ". The crowd's arrays cannot be changed: use .copy(), or crowd.memory()"
-    where = f"{file}:{lines[-1]}: " if lines else f"{file}: " if file else ""
+    start = file if isinstance(code, str) or not file else written_at(code)
+    where = f"{file}:{lines[-1]}: " if lines else f"{start}: " if start else ""
     return PluginError(f"{where}{who} raised {type(error).__name__}: {what}")
 
 

@@ -1,11 +1,14 @@
-"""What a plugin implements: three hooks, and the two kinds of class that they offer."""
+"""What a plugin implements: the hooks, and the kinds of class that they offer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pluggy
 
-from evac.plugins.parameters import checked
+from evac.errors import InputError, Problem
+from evac.plugins.draft import Draft
+from evac.plugins.parameters import checked, name_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -18,7 +21,7 @@ hookspec = pluggy.HookspecMarker("evac")
 
 
 class Rule:
-    """A behaviour or a route. Each annotated class attribute of a subclass is a parameter."""
+    """What a plugin offers. Each annotated class attribute of a subclass is a parameter."""
 
     name: ClassVar[str]
     """What building files call it."""
@@ -53,6 +56,30 @@ class Route(Rule):
         return None
 
 
+class Importer(Rule):
+    """Makes a draft of a building from plans. Its parameters are set under `plan`."""
+
+    suffixes: ClassVar[Sequence[str]]
+    """Of the files that it reads, as in `(".abc",)`."""
+
+    def read(self, file: Path) -> Draft:
+        """The building in one file. Raise InputError for whatever is wrong with the file."""
+        raise NotImplementedError(f"{type(self).__name__} needs a read(self, file) method")
+
+    def read_all(self, files: list[Path]) -> Draft:
+        """The building in one file or more, lowest floor first. Override it to take several."""
+        if len(files) > 1:
+            name = name_of(self)
+            raise InputError(f"the importer '{name}' reads a building from one file. Give it alone")
+        try:
+            return self.read(files[0])
+        except InputError as error:
+            raise InputError(
+                problem if problem.file else Problem(str(problem), file=str(files[0]))
+                for problem in error.problems
+            ) from None
+
+
 @hookspec
 def evac_behaviours() -> Iterable[type[Behaviour]]:
     """The behaviours that a plugin offers."""
@@ -62,6 +89,12 @@ def evac_behaviours() -> Iterable[type[Behaviour]]:
 @hookspec
 def evac_routes() -> Iterable[type[Route]]:
     """The routes that a plugin offers."""
+    return ()
+
+
+@hookspec
+def evac_importers() -> Iterable[type[Importer]]:
+    """The importers that a plugin offers."""
     return ()
 
 

@@ -1,16 +1,19 @@
-"""The parameters of a behaviour or a route: their types, their docs and their checks."""
+"""The parameters of what a plugin offers: their types, their docs and their checks."""
 
 import ast
 import inspect
+import re
 import textwrap
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, NamedTuple, get_args, get_origin, get_type_hints
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple, get_origin, get_type_hints
 
 import pydantic
+from pydantic_core import ErrorDetails
 
 from evac.building.entry import refuse, unknown_name
 from evac.building.values import plain_key, show
-from evac.errors import Problem
+from evac.errors import InputError, Problem
 
 _CONFIG = pydantic.ConfigDict(allow_inf_nan=False, arbitrary_types_allowed=True)
 _BOUNDS = {"minimum": ">=", "exclusiveMinimum": ">", "maximum": "<=", "exclusiveMaximum": "<"}
@@ -24,13 +27,17 @@ class Parameter(NamedTuple):
 
 
 def parameters_of(rule: type) -> dict[str, Any]:
-    """The type of each parameter, by name."""
+    """The type of each parameter, by name. What any base declares a ClassVar is none."""
+    constants = {
+        name
+        for base in rule.__mro__
+        for name, hint in get_type_hints(base).items()
+        if get_origin(hint) is ClassVar
+    }
     return {
         name: hint
         for name, hint in get_type_hints(rule, include_extras=True).items()
-        if get_origin(hint) is not ClassVar
-        and not name.startswith("_")
-        and name not in ("name", "warning", "weighs_queues")
+        if name not in constants and not name.startswith("_")
     }
 
 
@@ -46,8 +53,9 @@ def checked(rule: type, given: Mapping[str, Any]) -> dict[str, Any]:
         try:
             (values[name],) = _adapter(hints[name]).validate_python((value,))
         except pydantic.ValidationError as error:
-            cure = error.errors()[0]["msg"]
-            problems.append(Problem(f"'{owner}' cannot have {name} {show(value)}. {cure}", (key,)))
+            cure = _cure(error.errors()[0])
+            general = Problem(f"'{owner}' cannot have {name} {show(value)}. {cure}", (key,))
+            problems += list(_own_problems(error, key)) or [general]
     refuse(problems)
     missing = [name for name in hints if name not in values and not hasattr(rule, name)]
     refuse(Problem(f"'{owner}' needs a value for '{name}'. Add it") for name in missing)
@@ -61,8 +69,8 @@ def describe(rule: type) -> list[Parameter]:
             schema = _adapter(hint).json_schema()["prefixItems"][0]
         except pydantic.PydanticUserError:  # a type that only Python can give
             schema = {}
-        plain = get_args(hint)[0] if get_origin(hint) is Annotated else hint
-        words = [inspect.formatannotation(plain)]
+        plain = inspect.formatannotation(get_type_hints(rule)[name])
+        words = [re.sub(r"\bevac[\w.]*\.", "", plain)]  # its module means nothing to a user
         words += [f"{sign} {schema[key]:g}" for key, sign in _BOUNDS.items() if key in schema]
         doc = schema.get("description") or _remark(rule, name)
         described.append(Parameter(name, ", ".join(words), getattr(rule, name, None), doc))
@@ -77,6 +85,18 @@ def name_of(rule: object) -> str:
 def purpose_of(rule: type) -> str:
     """The first paragraph of the class's own docstring."""
     return " ".join(inspect.cleandoc(rule.__doc__ or "").split("\n\n")[0].split())
+
+
+def _cure(detail: ErrorDetails) -> str:
+    return "Expected 'key: value' pairs" if detail["type"] == "model_type" else detail["msg"]
+
+
+def _own_problems(error: pydantic.ValidationError, key: str) -> Iterator[Problem]:
+    """Those that a validator raised as an InputError, which says the cure in its own words."""
+    for detail in error.errors():
+        if isinstance(cause := detail.get("ctx", {}).get("error"), InputError):
+            place = (key, *detail["loc"][1:])
+            yield from (replace(it, place=(*place, *it.place)) for it in cause.problems)
 
 
 def _adapter(hint: Any) -> pydantic.TypeAdapter[Any]:

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import inspect
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -18,31 +19,46 @@ from evac.building.schema import Choice
 from evac.building.values import likely, suggest
 from evac.errors import InputError, Place, PluginError
 from evac.plugins import interface
+from evac.plugins.claims import check_claims
 from evac.plugins.faults import blamed, written_at
-from evac.plugins.interface import Behaviour, Route, Rule
+from evac.plugins.interface import Behaviour, Importer, Route, Rule
 from evac.plugins.parameters import checked, parameters_of
 
-KINDS: dict[str, type[Rule]] = {"behaviour": Behaviour, "route": Route}
 HOOKS = [name for name in vars(interface) if name.startswith("evac_")]
 BUILT_IN = "built in"
-_BUILT_IN_MODULES = "orderly", "shortest_path", "route_choice"  # loaded as any plugin is
+
+
+class Kind(NamedTuple):
+    """What the hook `evac_<kind>s` offers."""
+
+    base: type[Rule]
+    built_in: tuple[str, ...]  # modules of evac, which are loaded as any plugin is
+    check: Callable[[Any, list[Any]], None] | None = None  # of a class, and those before it
+
+
+KINDS = {
+    "behaviour": Kind(Behaviour, ("behaviours.orderly", "behaviours.shortest_path")),
+    "route": Kind(Route, ("behaviours.route_choice",)),
+    "importer": Kind(
+        Importer, ("importers.ifc.importer", "importers.drawings.importer"), check_claims
+    ),
+}
 
 
 class Offer(NamedTuple):
-    rule: type[Rule]
+    rule: type[Any]
     source: str  # a file, a package or BUILT_IN
 
 
 class Registry:
-    """The behaviours and routes that can be named, with those in `folder` if one is given."""
+    """All that is built in or installed, with what is in `folder` if one is given."""
 
     def __init__(self, folder: Path | None = None) -> None:
         self.files = plugin_files(folder)
-        self.offers: dict[str, dict[str, Offer]] = {kind: {} for kind in KINDS}
+        self._offers: dict[str, dict[str, Offer]] = {}
+        self._sources: dict[int, str] = {}  # by the plugin's id
         self._manager = pluggy.PluginManager("evac")
         self._manager.add_hookspecs(interface)
-        for name in _BUILT_IN_MODULES:
-            self._register(import_module(f"evac.behaviours.{name}"), BUILT_IN)
         for point in installed_plugins():
             source = f"package {point.dist.name if point.dist else point.module}"
             with blamed(f"loading the entry point '{point.name}' of {source}", ""):
@@ -54,23 +70,38 @@ class Registry:
             self._register(module, str(path))
         self.observers = self._manager.hook.evac_observe.get_hookimpls()
 
+    def offers(self, kind: str) -> dict[str, Offer]:
+        """By name, built-ins first. They are loaded only now, since some take a second."""
+        if kind not in self._offers:
+            for name in KINDS[kind].built_in:
+                self._register(import_module(f"evac.{name}"), BUILT_IN)
+            hooks = getattr(self._manager.hook, f"evac_{kind}s").get_hookimpls()
+            offers: dict[str, Offer] = {}
+            for hook in sorted(hooks, key=lambda it: self._sources[id(it.plugin)] != BUILT_IN):
+                for rule in _offered(kind, hook.function):
+                    _check_offer(kind, rule, offers)
+                    offers[rule.name.casefold()] = Offer(rule, self._sources[id(hook.plugin)])
+            self._offers[kind] = offers
+        return self._offers[kind]
+
     def find(self, kind: str, name: str) -> type[Rule] | None:
-        """The behaviour or route with this name, in any letter case."""
-        offer = self.offers[kind].get(name.casefold())
+        """The class of this kind with this name, in any letter case."""
+        offer = self.offers(kind).get(name.casefold())
         return offer.rule if offer else None
 
     def create(self, kind: str, choice: Choice, place: Place) -> Any:
         """A new instance with checked parameters. `place` is where the choice is written."""
         rule = choice.given or self.find(kind, choice.name)
         with at(*place):
-            if isinstance(rule, KINDS[kind]):
+            if isinstance(rule, KINDS[kind].base):
                 rule = copy.deepcopy(rule)  # what one run leaves in it must not reach the next
                 vars(rule).update(checked(type(rule), choice.parameters))
                 return rule
             if rule is None:
-                raise InputError(unknown_name(kind, choice.name, self.offers[kind]))
+                raise InputError(unknown_name(kind, choice.name, self.offers(kind)))
             if not _is_a(rule, kind):
-                raise InputError(f"'{choice.name}' must derive from evac.{KINDS[kind].__name__}")
+                base = KINDS[kind].base.__name__
+                raise InputError(f"'{choice.name}' must derive from evac.{base}")
             with blamed(f"creating the {kind} '{choice.name}'", rule):
                 return rule(**choice.parameters)
 
@@ -83,14 +114,7 @@ class Registry:
         except pluggy.PluginValidationError as error:
             reason = str(error).splitlines()[-1]
             raise PluginError(f"{source}: a hook has the wrong arguments. {reason}") from None
-        for kind in KINDS:
-            for hook in getattr(self._manager.hook, f"evac_{kind}s").get_hookimpls():
-                if hook.plugin is plugin:
-                    with blamed(f"the hook evac_{kind}s", hook.function):
-                        offered = hook.function() or []
-                        offered = [offered] if isinstance(offered, type) else list(offered)
-                    for rule in offered:
-                        self._add(kind, Offer(rule, source), hook.function)
+        self._sources[id(plugin)] = source
 
     def _check_hooks(self, plugin: Any, source: str) -> None:
         """Refuse a hook that would silently never be called."""
@@ -112,24 +136,33 @@ class Registry:
                     f"a function evac_{kind}s() under @evac.hookimpl"
                 )
 
-    def _add(self, kind: str, offer: Offer, hook: Any) -> None:
-        rule = offer.rule
+
+def _offered(kind: str, hook: Callable[[], Any]) -> list[Any]:
+    with blamed(f"the hook evac_{kind}s", hook):
+        offered = hook() or []
+        offered = [offered] if isinstance(offered, type) else list(offered)
+    for rule in offered:
         if not _is_a(rule, kind):
             raise PluginError(
                 f"{written_at(hook)}: evac_{kind}s must return classes that derive from "
-                f"evac.{KINDS[kind].__name__}, not {rule!r}"
+                f"evac.{KINDS[kind].base.__name__}, not {rule!r}"
             )
-        name = getattr(rule, "name", None)
-        if not isinstance(name, str):
-            raise PluginError(f'{written_at(rule)}: give {rule.__name__} a name, as in name = "x"')
-        if taken := self.offers[kind].get(name.casefold()):
-            raise PluginError(
-                f"{written_at(rule)}: the {kind} name '{name}' is taken ({taken.source}). "
-                f"Give {rule.__name__} a name of its own"
-            )
-        with blamed(f"reading the parameters of '{name}'", rule):
-            parameters_of(rule)
-        self.offers[kind][name.casefold()] = offer
+    return offered
+
+
+def _check_offer(kind: str, rule: type[Rule], others: dict[str, Offer]) -> None:
+    name = getattr(rule, "name", None)
+    if not isinstance(name, str):
+        raise PluginError(f'{written_at(rule)}: give {rule.__name__} a name, as in name = "x"')
+    if taken := others.get(name.casefold()):
+        raise PluginError(
+            f"{written_at(rule)}: the {kind} name '{name}' is taken ({taken.source}). "
+            f"Give {rule.__name__} a name of its own"
+        )
+    with blamed(f"reading the parameters of '{name}'", rule):
+        parameters_of(rule)
+    if check := KINDS[kind].check:
+        check(rule, [offer.rule for offer in others.values()])
 
 
 def plugin_files(folder: Path | None) -> list[Path]:
@@ -143,7 +176,7 @@ def plugin_files(folder: Path | None) -> list[Path]:
 
 
 def _is_a(rule: object, kind: str) -> bool:
-    return isinstance(rule, type) and issubclass(rule, KINDS[kind])
+    return isinstance(rule, type) and issubclass(rule, KINDS[kind].base)
 
 
 def installed_plugins() -> list[EntryPoint]:

@@ -2,55 +2,19 @@
 
 import re
 from pathlib import Path
+from string import Template
 
+from evac.building.values import choice
 from evac.errors import InputError
-from evac.plugins.registry import Registry
+from evac.plugins.registry import KINDS, Registry
 
-_PLUGIN = '''\
-"""The behaviour '{name}'. Try it with: evac run BUILDING --behaviour {name}"""
-
-import evac
+_TEMPLATES = Path(__file__).with_name("starters")
+"""For each kind, `<kind>.py.template` and `test_<kind>.py.template`."""
 
 
-class {Class}(evac.Orderly):
-    """Walks as `orderly` does, but more slowly among others."""
-
-    name = "{name}"
-    caution: float = 0.2  # how much each neighbour within a metre slows a person
-
-    def velocity(self, crowd: evac.Crowd):
-        neighbours = crowd.neighbours(1.0)
-        speed = crowd.free_speed / (1 + self.caution * neighbours.count)
-        return super().velocity(crowd.replace(free_speed=speed))
-
-
-@evac.hookimpl
-def evac_behaviours():
-    return [{Class}]
-'''
-
-_TEST = """\
-import runpy
-from pathlib import Path
-
-import evac.testing
-
-{Class} = runpy.run_path(str(Path(__file__).with_name("{stem}.py")))["{Class}"]
-
-
-def test_it_conforms():
-    evac.testing.check({Class})
-
-
-def test_company_slows_people():
-    crowd = evac.testing.crowd([[0, 0], [0, 0.8], [0, 5]])
-    in_company, _, alone = {Class}().velocity(crowd)[:, 0]
-    assert in_company < alone
-"""
-
-
-def write_starter(name: str, folder: Path) -> tuple[Path, Path]:
+def write_starter(name: str, kind: str, folder: Path) -> tuple[Path, Path]:
     """The two files that were written."""
+    kind = choice(kind, *KINDS)
     if not re.fullmatch(r"[a-zA-Z][a-zA-Z0-9_-]{0,60}", name):
         raise InputError(f"'{name}' cannot be a name. Use a letter, then letters, digits, - or _")
     stem = name.lower().replace("-", "_")
@@ -60,12 +24,15 @@ def write_starter(name: str, folder: Path) -> tuple[Path, Path]:
     for file in files:
         if file.exists():
             raise InputError(f"{file} exists. Choose another name")
-    if Registry().find("behaviour", name):
-        raise InputError(f"there is a behaviour called '{name}' already. Choose another name")
+    for other, _ in Registry().offers(kind).values():
+        # A new importer claims the suffix that is spelt as its file is.
+        if other.name.casefold() == name.casefold() or f".{stem}" in getattr(other, "suffixes", ()):
+            raise InputError(f"'{name}' is taken by the {kind} '{other.name}'. Choose another name")
     title = stem.title().replace("_", "")
     if title in ("None", "True", "False", "Path"):
-        title += "Behaviour"
+        title += kind.title()
     folder.mkdir(parents=True, exist_ok=True)
-    for file, text in zip(files, (_PLUGIN, _TEST), strict=True):
-        file.write_text(text.format(name=name, stem=stem, Class=title), encoding="utf-8")
+    for file, template in zip(files, (kind, f"test_{kind}"), strict=True):
+        text = Template((_TEMPLATES / f"{template}.py.template").read_text("utf-8"))
+        file.write_text(text.substitute(name=name, stem=stem, Class=title), encoding="utf-8")
     return files

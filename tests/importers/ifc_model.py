@@ -20,7 +20,7 @@ from shapely import box
 import evac
 from evac.building.checks import find_doubts
 from evac.building.layout import lay_out
-from evac.importers.plans import read_plans
+from evac.importers.plans import PlanReader
 from tests.scenes import EXAMPLES
 
 api = ifcopenshell.api
@@ -179,7 +179,7 @@ class Reading:
     def __init__(self, model, folder):
         self.model, self.path = model, folder / "model.ifc"
         model.file.write(self.path)
-        draft = read_plans([self.path])
+        draft = PlanReader().read([self.path])
         self.building = evac.Scenario(floors=draft.floors, stairs=draft.stairs).building
         self.layout = lay_out(self.building)
         self.doubts = [

@@ -14,7 +14,7 @@ import evac
 from evac.building.checks import find_doubts
 from evac.building.layout import lay_out
 from evac.importers.drawings.names import guess_role
-from evac.importers.plans import read_plans
+from evac.importers.plans import PlanReader
 from tests.importers.dxf_drawing import clinic, finish
 from tests.importers.two_rooms import DOOR, EXIT, TwoRooms
 
@@ -27,7 +27,7 @@ def style(draw):
 
 def read(file, **options):
     """The building, its floors' area, and the names of all doubts."""
-    draft = read_plans([file], **options)
+    draft = PlanReader().read([file], **options)
     building = evac.Building(floors=draft.floors, stairs=draft.stairs)
     layout = lay_out(building)
     area = sum(surface.polygon.area for surface in layout.surfaces if surface.kind == "floor")

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import evac
-from evac.importers.plans import read_plans
+from evac.importers.plans import PlanReader
 from tests.importers import ifc_model
 from tests.importers.ifc_model import HEIGHT, annex
 from tests.scenes import EXAMPLES
@@ -77,7 +77,7 @@ def test_a_wall_with_no_shape_is_named(tmp_path):
     model = annex()
     next(w for w in model.file.by_type("IfcWall") if w.Name == "Partition").Representation = None
     model.file.write(tmp_path / "a.ifc")
-    (doubt,) = read_plans([tmp_path / "a.ifc"]).doubts
+    (doubt,) = PlanReader().read([tmp_path / "a.ifc"]).doubts
     assert "'Partition'" in doubt.message
 
 
@@ -126,6 +126,6 @@ def test_what_cannot_be_read_says_what_to_do(cli, tmp_path, name, spoil, words):
 
 
 def test_a_missing_extra_is_named(monkeypatch):
-    monkeypatch.setattr("evac.importers.plans.find_spec", lambda name: None)
+    monkeypatch.setattr("evac.importers.extras.find_spec", lambda name: None)
     with pytest.raises(evac.InputError, match=r"evac\[ifc\]"):
         evac.load(EXAMPLES / "annex.ifc")

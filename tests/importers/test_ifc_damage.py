@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import evac
-from evac.importers.plans import read_plans
+from evac.importers.plans import PlanReader
 from tests.importers.ifc_model import annex, anywhere
 
 NUMBERS = ["0.", "-1.", "1.E-12", "1.E9", "1.E308", "-1.E30"]
@@ -48,7 +48,7 @@ def sample(seed):
 def outcome(path, text):
     path.write_text(text)
     try:
-        return read_plans([path])
+        return PlanReader().read([path])
     except evac.InputError as error:
         return error
 

@@ -5,8 +5,8 @@ import pytest
 import shapely
 from shapely import LineString, box
 
-from evac.importers.draft import Draft
 from evac.importers.pruning import prune
+from evac.plugins.draft import Draft
 from tests.importers.ifc_model import (
     HEIGHT,
     RISER,
@@ -142,7 +142,7 @@ def test_a_stair_that_does_not_fit_is_dropped_with_a_doubt():
     floors = [{"name": name, "walkable": [box(0, 0, 5, 5)]} for name in ("low", "high")]
     flight = {"bottom": LineString([[4, 1], [4, 2]]), "top": LineString([[9, 1], [9, 2]])}
     stair = {"name": "stray", "floors": ["low", "high"], "flights": [flight]}
-    draft = prune(Draft("plan", floors, [stair]))
+    draft = prune(Draft(floors, [stair]))
     assert not draft.stairs and [(d.name, d.floor) for d in draft.doubts] == [
         ("stair/stray", "low")
     ]

@@ -17,8 +17,8 @@ def runs(name, seeds=3, **settings):
 
 
 def examples():
-    offers = Registry(PLUGINS).offers
-    return [o.rule for kind in offers.values() for o in kind.values() if o.source != "built in"]
+    offers = map(Registry(PLUGINS).offers, ("behaviour", "route"))
+    return [o.rule for kind in offers for o in kind.values() if o.source != "built in"]
 
 
 @pytest.mark.parametrize("rule", [*examples(), evac.Orderly, evac.Hurried])

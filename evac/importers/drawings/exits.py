@@ -11,13 +11,13 @@ from evac.building.doubt import Doubt, Kind
 from evac.building.surface import spot
 from evac.building.walkable import boundary_segments
 from evac.compiled import Floats
-from evac.importers.draft import Draft
 from evac.importers.drawings.doors import midlines
 from evac.importers.drawings.floor import Plan, places
 from evac.importers.drawings.names import meanings
 from evac.importers.drawings.sheet import SOLID, clusters, select, shapes_of
 from evac.importers.drawings.spaces import THICKEST_WALL
 from evac.importers.geometry import length, union
+from evac.plugins.draft import Draft
 
 _NARROWEST = 0.6  # metres of gap that could be a way out
 _RISERS = 9  # of a stair to another floor

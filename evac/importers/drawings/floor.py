@@ -8,11 +8,9 @@ import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import strip
 from evac.compiled import Floats
-from evac.importers.draft import AreaKeys, Draft, FloorKeys, OpeningKeys
 from evac.importers.drawings.doors import JAMB, WIDEST, midlines
 from evac.importers.drawings.enclosure import Closer, Enclosure, closers, enclose
 from evac.importers.drawings.sheet import (
@@ -36,6 +34,7 @@ from evac.importers.geometry import (
     polygons,
     union,
 )
+from evac.plugins.draft import AreaKeys, Draft, FloorKeys, OpeningKeys
 
 # Up to three words and a number. Anything longer, or with sizes in it, is a builder's note.
 _ROOM_NAME = re.compile(r"([^\W\d][^\s\d=\"]+(?<!\.)\s?){1,3}[\w.-]{0,5}")
@@ -89,7 +88,7 @@ class Plan:
                 "at a gap and may be a yard, so that the doors into it are exits. If so, give "
                 f"`outdoors: [[{x:.2f}, {y:.2f}]]`"
             )
-            draft.doubts.append(Doubt("exit", "yard", message, self.name, yards[0]))
+            draft.doubt("exit", "yard", message, self.name, yards[0])
 
     def _spaces(self, doors: list[Mark], outline: BaseGeometry) -> Spaces:
         lines = shapes_of(doors)

@@ -9,11 +9,10 @@ import shapely
 from shapely.errors import GEOSException
 
 from evac.building import shapes
-from evac.building.doubt import Doubt, as_problems
+from evac.building.doubt import as_problems
 from evac.building.entry import at, unknown_name
 from evac.building.text import read_text
 from evac.errors import InputError, Problem, in_file
-from evac.importers.draft import Draft
 from evac.importers.drawings.doors import with_drawn_doors, with_swung_doors
 from evac.importers.drawings.exits import choose_exits
 from evac.importers.drawings.floor import Plan
@@ -27,8 +26,10 @@ from evac.importers.drawings.swings import arc_swings
 from evac.importers.drawings.treads import with_treads
 from evac.importers.drawings.units import choose_scale
 from evac.importers.drawings.wall_layers import with_walls, without_clutter
+from evac.importers.extras import require
 from evac.importers.plan_options import FloorOptions, Options, Ratio
 from evac.importers.pruning import prune
+from evac.plugins.draft import Draft
 
 _LONGEST = 10_000  # metres round one mark
 _Scaled = tuple[list[Mark], float]  # in metres, and the metres in one of the file's units
@@ -40,7 +41,7 @@ class _Page(NamedTuple):
 
 
 def read_drawings(files: list[Path], options: Options) -> Draft:
-    draft = Draft(files[0].stem, [])
+    draft = Draft()
     try:
         _add_floors(draft, _storeys(files, options, draft), shapely.MultiPoint(options.outdoors))
     except GEOSException as error:
@@ -104,6 +105,7 @@ def read_sheet(file: Path, page: int | None, options: Options) -> Sheet:
     kind = file.suffix.lower()
     with in_file(file):
         if kind == ".pdf":
+            require("pypdfium2", "pdf")
             from evac.importers.drawings.pdf import read_pdf
 
             return read_pdf(file, page, options)
@@ -113,6 +115,7 @@ def read_sheet(file: Path, page: int | None, options: Options) -> Sheet:
                 "`width`, or as `scale` the metres in one of its units"
             )
         if kind == ".dxf":
+            require("ezdxf", "dxf")
             from evac.importers.drawings.dxf import read_dxf
 
             return read_dxf(file)
@@ -141,7 +144,7 @@ def _in_metres(file: Path, sheet: Sheet, options: Options, draft: Draft) -> _Sca
     if is_sure:
         draft.notes.append(f"in {file.name}, {why}")
     else:
-        draft.doubts.append(Doubt("size", "scale", f"in {file.name}, {why}"))
+        draft.doubt("size", "scale", f"in {file.name}, {why}")
     marks = moved(with_swung_doors(strokes, swings, metres), metres, np.zeros(2))
     # A line that runs for miles is a slip, or marks out the site.
     marks = [mark for mark in marks if mark.geometry.envelope.length < _LONGEST]

@@ -10,15 +10,14 @@ import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import as_lines, left_normal, segments_of, strip
 from evac.compiled import Floats
-from evac.importers.draft import Draft, StairKeys, StoreyKeys, stair_of
 from evac.importers.drawings.floor import UP, Plan
 from evac.importers.drawings.sheet import clusters, select, shapes_of
 from evac.importers.flights import Climb, Slope, climb, joined
 from evac.importers.geometry import along, closed, depth_to, grown, length, opened, polygons, union
+from evac.plugins.draft import Draft, StairKeys, StoreyKeys, stair_of
 
 _GOING = 0.17, 0.48  # metres from one riser to the next
 _NARROWEST = 0.6  # metres
@@ -91,7 +90,7 @@ def _doubt(draft: Draft, plan: Plan, area: BaseGeometry, fault: str, name: str =
         f"the stair at {spot(area)} on floor '{plan.name}' {fault}. If it is a way out, write it "
         f"under `stairs` with the name '{name}'"
     )
-    draft.doubts.append(Doubt("stair", name, message, plan.name, area))
+    draft.doubt("stair", name, message, plan.name, area)
 
 
 def _make_way(links: list[tuple[Plan, Plan, BaseGeometry, Climb]]) -> None:

@@ -10,7 +10,6 @@ from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import left_normal
 from evac.compiled import Floats
-from evac.importers.draft import Draft
 from evac.importers.geometry import along, distinct, length, union
 from evac.importers.ifc.gathering import gathered
 from evac.importers.ifc.ground import Ground
@@ -18,6 +17,7 @@ from evac.importers.ifc.levels import Level, storey_under
 from evac.importers.ifc.obstructions import STEP
 from evac.importers.ifc.openings import Opening
 from evac.importers.ifc.ways import Way, find_ways
+from evac.plugins.draft import Draft
 
 _ROOMS = 3  # doors that show a floor to be missing; fewer may be hatches or gates
 

@@ -6,16 +6,15 @@ from enum import IntEnum
 
 from shapely import LineString
 
-from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import strip
-from evac.importers.draft import Draft
 from evac.importers.geometry import distinct, length, opened, union
 from evac.importers.ifc.doors import Beyond, Outer, keep_as_door
 from evac.importers.ifc.gathering import gathered
 from evac.importers.ifc.levels import Level
 from evac.importers.ifc.parts import Piece, holds
 from evac.importers.ifc.ways import Way
+from evac.plugins.draft import Draft
 
 _ROOM = 4.0  # metres of width
 _NOT_FOR_ESCAPE = re.compile(
@@ -64,7 +63,7 @@ def add_exits(
                 if fault := _fault(way, beyond, is_inner):
                     message = f"exit '{name}' {place} {fault}"
                     where = LineString(way.line)
-                    draft.doubts.append(Doubt("exit", name, message, way.level.name, where))
+                    draft.doubt("exit", name, message, way.level.name, where)
                 elif rank != Rank.DOOR:
                     last_resorts.append(f"'{name}' {place}")
                 elif is_inner:

@@ -9,11 +9,11 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.errors import InputError
-from evac.importers.draft import OpeningKeys
 from evac.importers.geometry import closed, distinct, filled, grown, opened, polygons, union
 from evac.importers.ifc.elements import Elements, Storey
 from evac.importers.ifc.mesh import footprint, one_slope, top_faces, uncovered
 from evac.importers.ifc.obstructions import HEADROOM, STEP, Obstructions, Solid
+from evac.plugins.draft import OpeningKeys
 
 NO_FLOOR = (
     "no floor was found: it has no spaces, and no floor slabs or walls with doors. Export the "

@@ -11,11 +11,11 @@ from shapely.geometry.base import BaseGeometry
 from evac.building.lifts import room_in
 from evac.building.surface import spot
 from evac.building.walkable import ends, left_normal
-from evac.importers.draft import Draft
 from evac.importers.geometry import distinct
 from evac.importers.ifc.elements import Elements
 from evac.importers.ifc.levels import Level
 from evac.importers.ifc.mesh import hull
+from evac.plugins.draft import Draft
 
 _CALLED = re.compile(r"elevator|\blift|aufzug|ascens|\belev\b", re.IGNORECASE)
 _LEAST, _MOST = 1.0, 12.0  # m² in plan

@@ -9,7 +9,6 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.surface import spot
 from evac.building.walkable import left_normal, strip
-from evac.importers.draft import Draft
 from evac.importers.flights import Climb
 from evac.importers.geometry import depth_to, grown, length, union
 from evac.importers.ifc.ascents import FLUSH, End
@@ -18,6 +17,7 @@ from evac.importers.ifc.ground import LOW_RISE, Ground, ahead
 from evac.importers.ifc.levels import Level, landing_level, share, storey_under
 from evac.importers.ifc.obstructions import STEP, Obstructions
 from evac.importers.ifc.stairs import LONGEST_GAP, Stair, footing, report_unread
+from evac.plugins.draft import Draft
 
 _PARTITION = 0.35  # metres; a thicker wall across a stair is not opened
 _PAD = 0.5  # metres of ground at the end of an outside stair; too little to put anyone on

@@ -7,12 +7,12 @@ from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from evac.building.surface import spot
-from evac.importers.draft import Draft
 from evac.importers.geometry import closed, opened, polygons, union
 from evac.importers.ifc.gathering import gathered
 from evac.importers.ifc.levels import Level, share
 from evac.importers.ifc.links import Link
 from evac.importers.ifc.obstructions import HEADROOM, Obstructions
+from evac.plugins.draft import Draft
 
 _SHAFT = re.compile(
     r"shaft|schacht|elevator|\blift|aufzug|ascens|plenum|\b(elev|duct|riser|chase|gaine)\b",

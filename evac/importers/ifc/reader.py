@@ -7,9 +7,7 @@ from pathlib import Path
 from shapely import LineString
 from shapely.errors import ShapelyError
 
-from evac.building.doubt import Doubt
 from evac.errors import InputError
-from evac.importers.draft import AreaKeys, Draft, FloorKeys, StairKeys, StoreyKeys, stair_of
 from evac.importers.geometry import distinct, opened, polygons
 from evac.importers.ifc.decks import sort_decks
 from evac.importers.ifc.doors import add_doors
@@ -24,6 +22,7 @@ from evac.importers.ifc.openings import find_openings
 from evac.importers.ifc.parts import connected_parts, keep_occupied
 from evac.importers.ifc.stairs import find_stairs, mark_steps
 from evac.importers.pruning import prune
+from evac.plugins.draft import AreaKeys, Draft, FloorKeys, StairKeys, StoreyKeys, stair_of
 
 _MISSING = 0.05  # share of the walls or slabs that may have no mesh
 
@@ -31,15 +30,15 @@ _MISSING = 0.05  # share of the walls or slabs that may have no mesh
 def read_ifc(path: Path) -> Draft:
     model = read_model(path)
     try:
-        draft = prune(_draft(path.stem, model))
+        draft = prune(_draft(model))
     except ShapelyError as error:
         raise InputError(f"its geometry is malformed ({error}). {DAMAGED}") from None
     draft.warnings += advice(model, draft)
     return draft
 
 
-def _draft(name: str, model: Elements) -> Draft:
-    draft = Draft(name, [])
+def _draft(model: Elements) -> Draft:
+    draft = Draft()
     _report_missing(model, draft)
     obstructions = Obstructions(model, find_openings(model))
     levels = find_levels(model, obstructions, draft.notes)
@@ -84,7 +83,7 @@ def _report_missing(model: Elements, draft: Draft) -> None:
             "against the model, and export it again if they differ"
         )
         if sum(kind == "IfcWall" or e.is_floor for e in elements) > _MISSING * total:
-            draft.doubts.append(Doubt("wall", kind, message))
+            draft.doubt("wall", kind, message)
         else:
             draft.warnings.append(message)
 

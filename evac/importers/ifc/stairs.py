@@ -9,7 +9,6 @@ from shapely.geometry.base import BaseGeometry
 
 from evac.building.surface import spot
 from evac.compiled import Floats
-from evac.importers.draft import Draft
 from evac.importers.geometry import closed, distinct, grown, opened, polygons, union
 from evac.importers.ifc.ascents import FLUSH, Ascent, find_ascents, sloping_slabs, stair_meshes
 from evac.importers.ifc.elements import Element, Elements
@@ -18,6 +17,7 @@ from evac.importers.ifc.levels import Level, landing_level, share, storey_under
 from evac.importers.ifc.mesh import Patch, hull
 from evac.importers.ifc.obstructions import STEP, Obstructions
 from evac.importers.pruning import stair_doubt
+from evac.plugins.draft import Draft
 
 LONGEST_GAP = 1.2
 """Metres from the end of a stair to the floor."""

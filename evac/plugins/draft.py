@@ -1,14 +1,14 @@
 """What an importer makes of a plan. Its parts have the building file's keys, in metres."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from itertools import pairwise
 from typing import Literal, NotRequired, TypedDict
 
 from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.doubt import Doubt
+from evac.building.doubt import Doubt, Kind
 from evac.building.structure import Building
 
 
@@ -87,20 +87,34 @@ class LiftKeys(TypedDict):
     order: NotRequired[list[str]]
 
 
-@dataclass
+@dataclass(slots=True)
 class Draft:
-    """Floors, stairs and lifts, with what the importer has to say about them."""
+    """The floors, stairs and lifts in a plan, with what the importer has to say about them."""
 
-    name: str
-    floors: list[FloorKeys]
+    floors: list[FloorKeys] = field(default_factory=list)
     stairs: list[StairKeys] = field(default_factory=list)
+    lifts: list[LiftKeys] = field(default_factory=list)
+    _: KW_ONLY
     notes: list[str] = field(default_factory=list)  # routine guesses, which are folded away
     warnings: list[str] = field(default_factory=list)  # what the designer should know
-    linework: dict[str, BaseGeometry] = field(default_factory=dict)  # the source, by floor
     doubts: list[Doubt] = field(default_factory=list)  # those that only the source shows
-    lifts: list[LiftKeys] = field(default_factory=list)
+    linework: dict[str, BaseGeometry] = field(default_factory=dict)  # the source, by floor
     metres: float | None = None  # in one unit of a drawing
     layers: dict[str, str] = field(default_factory=dict)  # of a drawing, with their roles
+
+    def doubt(
+        self,
+        kind: Kind,
+        subject: str,
+        message: str,
+        floor: str | None = None,
+        where: BaseGeometry | None = None,
+    ) -> None:
+        """Stop any run until a building file mends the subject, or accepts `kind/subject`.
+
+        The message gives the place and the cure. `where` is ringed in the floor's preview.
+        """
+        self.doubts.append(Doubt(kind, subject, message, floor, where))
 
 
 def building_of(draft: Draft) -> Building:
