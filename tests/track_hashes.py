@@ -29,7 +29,7 @@ def cases(count):
         yield f"building {seed}", building(seed), seed
         yield f"everything {seed}", with_everything(seed), seed
     for file in sorted([*ROOT.glob("buildings/*.yaml"), *ROOT.glob("plugins/*.yaml")]):
-        yield file.name, evac.load(file), 0
+        yield file.name, evac.load(file, plugins=ROOT / "plugins"), 0
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import Any, get_type_hints
 import pydantic
 
 from evac.building import values
-from evac.building.entry import Entry, refuse, unknown_name
+from evac.building.entry import Entry, at, refuse, unknown_name
 from evac.building.schema import Building, Lift
 from evac.errors import InputError, PluginError, Problem, in_file
 from evac.plugins.draft import Draft, building_of
@@ -76,7 +76,11 @@ def _in_long_form(draft: Draft, building: Building) -> Draft:
         lift.model_copy(update={"discharge": own.discharge})
         for lift, own in zip(building.lifts, given, strict=True)
     ]
-    doubts = [it._replace(floor=it.floor and values.name(it.floor)) for it in draft.doubts]
+    with at("doubts"):
+        doubts = [
+            it._replace(subject=values.name(it.subject), floor=it.floor and values.name(it.floor))
+            for it in draft.doubts
+        ]
     linework = {values.name(floor): lines for floor, lines in draft.linework.items()}
     # A doubt about a floor that is not there would count as settled.
     floors = [floor.name for floor in building.floors]

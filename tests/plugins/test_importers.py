@@ -146,6 +146,7 @@ def test_several_files_can_be_several_floors(plugin):
         ('notes=["a note"]', "linework={'hall': [1]}", 9, "linework"),
         (ANSWER, f"draft.doubt('odd', 'x', 'y'); {ANSWER}", 9, "'odd' cannot be used"),
         (ANSWER, f"draft.doubt('exit', 'x', 'y', 'hal'); {ANSWER}", 9, "Did you mean 'hall'?"),
+        (ANSWER, f"draft.doubt('exit', '', 'y'); {ANSWER}", 9, "doubts: the name is empty"),
         ("def read(", "def reed(", 4, "needs a read(self, file) method"),
         ('(".hall",)', '(".hall")', 4, "give Halls its suffixes"),
         ('".hall"', '"hall"', 4, "give Halls its suffixes"),
