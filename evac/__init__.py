@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from evac.version import VERSION
+
 if TYPE_CHECKING:
     from evac import testing
     from evac.behaviours.orderly import Hurried, Orderly
@@ -22,16 +24,19 @@ if TYPE_CHECKING:
     from evac.importers.loading import load
     from evac.plugins.crowd import Crowd
     from evac.plugins.draft import Draft
+    from evac.plugins.feature import Feature, Report
     from evac.plugins.interface import Behaviour, Importer, Route, hookimpl
+    from evac.plugins.run_view import RunView
+    from evac.plugins.tasks import Follow, Go, Leave, Queue, Wait
     from evac.results.folder import open_result
     from evac.results.result import Result
     from evac.running.simulate import simulate
-    from evac.simulation.simulation import Simulation
+    from evac.running.simulation import Simulation
     from evac.studies.running import study
     from evac.studies.summary import Study
     from evac.views.scene import scene
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Behaviour",
@@ -40,21 +45,29 @@ __all__ = [
     "Door",
     "Draft",
     "Exit",
+    "Feature",
     "Flight",
     "Floor",
+    "Follow",
+    "Go",
     "Group",
     "Hurried",
     "Importer",
     "InputError",
+    "Leave",
     "Lift",
     "Orderly",
+    "Queue",
+    "Report",
     "Result",
     "Route",
+    "RunView",
     "Scenario",
     "Simulation",
     "SimulationError",
     "Stair",
     "Study",
+    "Wait",
     "hookimpl",
     "load",
     "open_result",
@@ -69,6 +82,9 @@ __all__ = [
 _HOMES = {
     "plugins.crowd": "Crowd",
     "plugins.draft": "Draft",
+    "plugins.feature": "Feature Report",
+    "plugins.run_view": "RunView",
+    "plugins.tasks": "Follow Go Leave Queue Wait",
     "plugins.interface": "Behaviour Importer Route hookimpl",
     "behaviours.orderly": "Hurried Orderly",
     "building.schema": "Building Door Exit Flight Floor Group Lift Scenario Stair",
@@ -78,7 +94,7 @@ _HOMES = {
     "results.folder": "open_result",
     "results.result": "Result",
     "running.simulate": "simulate",
-    "simulation.simulation": "Simulation",
+    "running.simulation": "Simulation",
     "studies.running": "study",
     "studies.summary": "Study",
     "views.scene": "scene",

@@ -1,127 +1,151 @@
-"""Turns a storey of a stair into a chain of flights and landings, with their heights."""
+"""A stair with its flights and landings, as a building file gives it."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import Annotated, NamedTuple, Self
 
-import numpy as np
-import shapely
-from numpy.typing import NDArray
-from shapely import Polygon
+from pydantic import (
+    model_validator,
+)
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.schema import Flight, Floor, Span
-from evac.building.surface import Surface, spot
-from evac.building.walkable import JOIN, close_gaps, ends, left_normal, stretches, subtract, united
+from evac.building.entry import (
+    Entry,
+    FloorName,
+    Many,
+    Name,
+    refuse,
+    repeats,
+    unknown_name,
+    within,
+)
+from evac.building.lifts import Escalator
+from evac.building.shapes import Segment, Shape
 from evac.errors import InputError, Place, Problem
 
+_RISE_TOLERANCE = 0.01 + 1e-9  # metres
+_HIGHEST_STOREY = 200  # metres; more than this is a slip of the unit
 
-@dataclass(frozen=True)
-class Run:
-    """The way from one floor up to the next."""
+
+class Flight(Entry):
+    """Steps or a ramp: the four-sided area between two edges."""
+
+    bottom: Segment
+    """A line in plan across the lowest step."""
+    top: Segment
+    """A line in plan across the highest step."""
+    rise: Annotated[float, within(0, _HIGHEST_STOREY, "m")] | None = None
+    """The height that it climbs. Flights without one share the rest of the storey by length."""
+
+    @property
+    def length(self) -> float:
+        """Metres in plan between the middles of the two edges."""
+        return self.bottom.centroid.distance(self.top.centroid)
+
+
+class Span(NamedTuple):
+    """A stair between one floor and the next. `place` is where in the stair it is written."""
 
     lower: str
     upper: str
-    surfaces: list[Surface]  # flights and landings, lowest first
-    # Landings at the very foot and head of the run. They become part of those floors.
-    foot: list[BaseGeometry]
-    head: list[BaseGeometry]
+    flights: list[Flight]
+    landings: list[BaseGeometry]
+    place: Place
 
 
-def build_run(stair: str, span: Span, lower: Floor, upper: Floor, place: Place) -> Run:
-    """Lay out one storey of a stair. `place` is where its flights and landings are written."""
-    prefix = f"{stair}/{lower.name}"
-    heights = _heights(span.flights, lower.elevation, upper.elevation)
-    flights = []
-    for index, (flight, (low, high)) in enumerate(
-        zip(span.flights, pairwise(heights), strict=True)
-    ):
-        at = (*place, "flights", index)
-        polygon, bottom, top = _quadrilateral(flight, at)
-        name = f"{prefix}/flight {index + 1}"
-        flights.append(
-            Surface(name, "flight", lower.name, polygon, at, low, high, stair, bottom, top)
-        )
+class Storey(Entry):
+    """A part of a stair whose flights and landings repeat from each floor to the next."""
 
-    surfaces = flights[:1]
-    unused = list(span.landings)
-    for number, (below, above) in enumerate(pairwise(flights), start=1):
-        if not _ends_at(below, above.polygon) or not _starts_at(above, below.polygon):
-            shapes, area = _landing(span.landings, below, above)
-            unused = [shape for shape in unused if not any(shape.equals(s) for s in shapes)]
-            name, at = f"{prefix}/landing {number}", (*place, "landings")
-            surfaces.append(
-                Surface(name, "landing", lower.name, area, at, above.low, above.low, stair)
-            )
-        surfaces.append(above)
+    floors: Many[FloorName]
+    """The floors that this part of the stair serves, lowest first."""
+    flights: Many[Flight]
+    """The flights from one of those floors to the next, lowest first."""
+    landings: Many[Shape] = []
+    """Level shapes, each of which joins the top of one flight to the bottom of the next."""
 
-    foot = [shape for shape in unused if _starts_at(flights[0], shape)]
-    head = [shape for shape in unused if _ends_at(flights[-1], shape)]
-    for index, shape in enumerate(span.landings):
-        if shape in unused and shape not in foot + head:
-            message = (
-                f"the landing at {spot(shape)} touches no free end of a flight. "
-                "Move it against the flights' edges, or remove it"
-            )
-            raise InputError(Problem(message, (*place, "landings", index)))
-    return Run(lower.name, upper.name, surfaces, foot, head)
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        refuse(_incomplete(self))
+        return self
 
 
-def _heights(flights: list[Flight], low: float, high: float) -> NDArray[np.float64]:
-    """The height of each flight's foot, and of the last one's head."""
-    lengths = np.array([f.bottom.centroid.distance(f.top.centroid) for f in flights])
-    rises = np.array([flight.rise or 0.0 for flight in flights])
-    shares = lengths * [flight.rise is None for flight in flights]
-    if shares.any():
-        rises += (high - low - rises.sum()) * shares / shares.sum()
-    return low + (high - low) * np.r_[0, np.cumsum(rises)] / max(rises.sum(), 1e-12)
+class Stair(Entry):
+    """A way between floors: the same flights all the way up, or a list of `storeys`."""
+
+    name: Name = ""
+    """Unique among stairs, lifts and exits."""
+    floors: Many[FloorName] = []
+    """The floors that the stair serves, lowest first."""
+    flights: Many[Flight] = []
+    """The flights from one floor to the next, lowest first. They are repeated in every storey."""
+    landings: Many[Shape] = []
+    """Level shapes, each of which joins the top of one flight to the bottom of the next."""
+    storeys: Many[Storey] = []
+    """The parts of a stair whose shape changes, in place of `floors`, `flights` and `landings`."""
+    escalator: Escalator | None = None
+    """Makes the stair an escalator."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.storeys:
+            refuse(_incomplete(self))
+        elif self.floors or self.flights or self.landings:
+            message = "with 'storeys', give 'floors', 'flights' and 'landings' inside each storey"
+            raise InputError(Problem(message, ("storeys",)))
+        pairs = ((f"{span.lower} to {span.upper}", (*span.place, "floors")) for span in self.spans)
+        refuse(repeats(pairs, "the storeys of this stair"))
+        return self
+
+    @property
+    def spans(self) -> list[Span]:
+        """One span for each consecutive pair of floors."""
+        return [
+            Span(lower, upper, part.flights, part.landings, place)
+            for place, part in _parts_of(self)
+            for lower, upper in pairwise(part.floors)
+        ]
 
 
-def _quadrilateral(
-    flight: Flight, place: Place
-) -> tuple[Polygon, NDArray[np.float64], NDArray[np.float64]]:
-    """A flight's outline, and its two edges turned so that the way up is on their left."""
-    bottom, top = ends(flight.bottom), ends(flight.top)
-    if (top.mean(axis=0) - bottom[0]) @ left_normal(bottom) < 0:
-        bottom = bottom[::-1]
-    if (top[0] - bottom.mean(axis=0)) @ left_normal(top) < 0:
-        top = top[::-1]
-    ahead = (top - bottom[0]) @ left_normal(bottom)
-    behind = (top[0] - bottom) @ left_normal(top)
-    polygon = Polygon([*bottom, *top[::-1]]).buffer(0)
-    if min(ahead.min(), behind.min()) < -2 * JOIN or polygon.area < 1e-4:
-        message = (
-            f"the bottom and top edges near {spot(bottom)} do not face each other. Give the "
-            "line across the flight at its first and last step, and split a turn into several "
-            "flights"
-        )
-        raise InputError(Problem(message, place))
-    return polygon, bottom, top
+def _parts_of(stair: Stair) -> list[tuple[Place, Storey | Stair]]:
+    if not stair.storeys:
+        return [((), stair)]
+    return [(("storeys", index), storey) for index, storey in enumerate(stair.storeys)]
 
 
-def _starts_at(flight: Surface, area: BaseGeometry) -> bool:
-    assert flight.bottom is not None
-    return any(True for _ in stretches(flight.bottom, flight.polygon, area))
+def _incomplete(part: Storey | Stair) -> Iterator[Problem]:
+    if len(part.floors) < 2:
+        yield Problem("a stair joins at least two floors. List them, lowest first", ("floors",))
+    if not part.flights:
+        yield Problem("a stair needs a flight. Give each its 'bottom' and 'top'", ("flights",))
 
 
-def _ends_at(flight: Surface, area: BaseGeometry) -> bool:
-    assert flight.top is not None
-    return any(True for _ in stretches(flight.top, area, flight.polygon))
+def misfits(stair: Stair, elevations: dict[str, float]) -> Iterator[Problem]:
+    """What keeps the stair from joining floors at these elevations."""
+    for place, part in _parts_of(stair):
+        for index, name in enumerate(part.floors):
+            if name not in elevations:
+                yield unknown_name("floor", name, elevations, (*place, "floors", index))
+    for span in stair.spans:
+        if span.lower in elevations and span.upper in elevations:
+            yield from _wrong_rise(span, elevations[span.lower], elevations[span.upper])
 
 
-def _landing(
-    shapes: list[BaseGeometry], below: Surface, above: Surface
-) -> tuple[list[BaseGeometry], BaseGeometry]:
-    """The shapes that make the landing between two flights, and its walkable area."""
-    assert below.top is not None and above.bottom is not None
-    joined = shapely.get_parts(close_gaps(united(shapes)))
-    # Single shapes come first: in plan, a landing may adjoin one at another height.
-    for area in [*shapes, *joined]:
-        if _ends_at(below, area) and _starts_at(above, area):
-            parts = [shape for shape in shapes if area.buffer(JOIN).covers(shape)]
-            return parts, subtract(area, [below.polygon, above.polygon])
+def _wrong_rise(span: Span, low: float, high: float) -> Iterator[Problem]:
+    height, between = high - low, f"'{span.lower}' at {low:g} m and '{span.upper}' at {high:g} m"
+    if not 0 < height <= _HIGHEST_STOREY:
+        cure = "Give elevations in metres" if height > 0 else "List its floors lowest first"
+        yield Problem(f"the stair cannot rise between {between}. {cure}", (*span.place, "floors"))
+        return
+    rises = [flight.rise for flight in span.flights if flight.rise is not None]
+    rest = height - sum(rises)
+    if len(rises) == len(span.flights) and abs(rest) > _RISE_TOLERANCE:
+        fault = f"but there are {height:g} m"
+    elif len(rises) < len(span.flights) and rest < 1e-9:
+        fault = "which leaves nothing for the other flights"
+    else:
+        return
     message = (
-        f"nothing joins this flight's bottom edge at {spot(above.bottom)} to the top of the "
-        f"flight before it at {spot(below.top)}. Add a landing that touches both, or make the "
-        "two edges meet"
+        f"the rises given add up to {sum(rises):g} m, {fault} between {between}. Correct 'rise', "
+        "or leave it out to share the height by length"
     )
-    raise InputError(Problem(message, above.place))
+    yield Problem(message, (*span.place, "flights"))

@@ -8,29 +8,17 @@ import pluggy
 
 from evac.errors import InputError, Problem
 from evac.plugins.draft import Draft
-from evac.plugins.parameters import checked, name_of
+from evac.plugins.parameters import name_of
+from evac.plugins.rule import Rule
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from evac.plugins.crowd import Crowd
-    from evac.simulation.simulation import Simulation
+    from evac.plugins.feature import Feature
 
 hookimpl = pluggy.HookimplMarker("evac")
 hookspec = pluggy.HookspecMarker("evac")
-
-
-class Rule:
-    """What a plugin offers. Each annotated class attribute of a subclass is a parameter."""
-
-    name: ClassVar[str]
-    """What building files call it."""
-
-    warning: ClassVar[str | None] = None
-    """Shown with the result of every run that uses it."""
-
-    def __init__(self, **parameters: Any) -> None:
-        vars(self).update(checked(type(self), parameters))
 
 
 class Behaviour(Rule):
@@ -47,11 +35,22 @@ class Route(Rule):
     weighs_queues: ClassVar[bool] = True
     """Whether doors, stairs and exits are chosen by time with queueing, or by distance alone."""
 
+    sees_all = False
+    """Whether people who weigh queues know all in the building, and change stairs for them."""
+
     def exit(self, crowd: "Crowd") -> "ArrayLike | None":
         """Everyone's exit, once a second: (n,) indices into `crowd.exits`.
 
         Whoever is given -1, or an exit that they cannot reach, takes the best of those they can.
         None gives everyone -1.
+        """
+        return None
+
+    def passage(self, crowd: "Crowd") -> "ArrayLike | None":
+        """The stair or `floor/door` that each is to take on their way, once a second: (n,) names.
+
+        It holds until they have passed it. Whoever is given "", or one that does not lead out from
+        where they are, goes the usual way. None gives everyone "".
         """
         return None
 
@@ -99,5 +98,11 @@ def evac_importers() -> Iterable[type[Importer]]:
 
 
 @hookspec
-def evac_observe(simulation: "Simulation") -> None:
-    """Called after every step. After the last, `simulation.done` is true."""
+def evac_features() -> Iterable[type["Feature"]]:
+    """The features that a plugin offers."""
+    return ()
+
+
+@hookspec
+def evac_observe(simulation: Any) -> None:
+    """Called with the `evac.Simulation` after every step. After the last, its `done` is true."""

@@ -21,6 +21,7 @@ from evac.errors import InputError, Place, PluginError
 from evac.plugins import interface
 from evac.plugins.claims import check_claims
 from evac.plugins.faults import blamed, written_at
+from evac.plugins.feature import Feature
 from evac.plugins.interface import Behaviour, Importer, Route, Rule
 from evac.plugins.parameters import checked, parameters_of
 
@@ -39,6 +40,7 @@ class Kind(NamedTuple):
 KINDS = {
     "behaviour": Kind(Behaviour, ("behaviours.orderly", "behaviours.shortest_path")),
     "route": Kind(Route, ("behaviours.route_choice",)),
+    "feature": Kind(Feature, ("features.built_in",)),
     "importer": Kind(
         Importer, ("importers.ifc.importer", "importers.drawings.importer"), check_claims
     ),

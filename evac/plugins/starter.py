@@ -11,10 +11,12 @@ from evac.plugins.registry import KINDS, Registry
 _TEMPLATES = Path(__file__).with_name("starters")
 """For each kind, `<kind>.py.template` and `test_<kind>.py.template`."""
 
+STARTED_KINDS = [kind for kind in KINDS if (_TEMPLATES / f"{kind}.py.template").exists()]
+
 
 def write_starter(name: str, kind: str, folder: Path) -> tuple[Path, Path]:
     """The two files that were written."""
-    kind = choice(kind, *KINDS)
+    kind = choice(kind, *STARTED_KINDS)
     if not re.fullmatch(r"[a-zA-Z][a-zA-Z0-9_-]{0,60}", name):
         raise InputError(f"'{name}' cannot be a name. Use a letter, then letters, digits, - or _")
     stem = name.lower().replace("-", "_")

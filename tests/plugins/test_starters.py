@@ -7,17 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from evac.plugins.registry import KINDS
+from evac.plugins.starter import STARTED_KINDS
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", STARTED_KINDS)
 def test_a_new_plugin_is_offered(cli, kind):
     assert cli("plugins", "new", "my-own", "--kind", kind)[0] == 0
     assert json.loads(cli("plugins", "--json")[1])[f"{kind}s"][-1]["name"] == "my-own"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", STARTED_KINDS)
 def test_a_new_plugin_passes_its_tests(cli, kind):
     cli("plugins", "new", "my-own", "--kind", kind)
     command = [sys.executable, "-m", "pytest", "plugins/test_my_own.py"]
