@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from evac.errors import InputError, SimulationError
     from evac.importers.loading import load
     from evac.plugins.crowd import Crowd
+    from evac.plugins.draft import Draft
     from evac.plugins.feature import Feature, Report
-    from evac.plugins.interface import Behaviour, Route, hookimpl
+    from evac.plugins.interface import Behaviour, Importer, Route, hookimpl
     from evac.plugins.run_view import RunView
     from evac.plugins.tasks import Follow, Go, Leave, Queue, Wait
     from evac.results.folder import open_result
@@ -42,6 +43,7 @@ __all__ = [
     "Building",
     "Crowd",
     "Door",
+    "Draft",
     "Exit",
     "Feature",
     "Flight",
@@ -50,6 +52,7 @@ __all__ = [
     "Go",
     "Group",
     "Hurried",
+    "Importer",
     "InputError",
     "Leave",
     "Lift",
@@ -78,10 +81,11 @@ __all__ = [
 # Each name is imported when first used, so that `evac --help` does not wait for numba.
 _HOMES = {
     "plugins.crowd": "Crowd",
+    "plugins.draft": "Draft",
     "plugins.feature": "Feature Report",
     "plugins.run_view": "RunView",
     "plugins.tasks": "Follow Go Leave Queue Wait",
-    "plugins.interface": "Behaviour Route hookimpl",
+    "plugins.interface": "Behaviour Importer Route hookimpl",
     "behaviours.orderly": "Hurried Orderly",
     "building.schema": "Building Door Exit Flight Floor Group Lift Scenario Stair",
     "contact.project": "project",

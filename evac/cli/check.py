@@ -38,7 +38,7 @@ def check_command(
     report |= {"doubts": [], "warnings": [], "errors": [], "notes": []}
     status = DONE
     try:
-        scenario = load(file, people=people, density=density, variant=variant)
+        scenario = load(file, people=people, density=density, variant=variant, plugins=plugins)
         scenario = with_settings(scenario, walk_limit=walk_limit)
         layout = lay_out(scenario.building)
         report |= _describe(scenario, layout)
@@ -199,7 +199,7 @@ def _without_unknown_rules(scenario: Scenario, warnings: list[str]) -> Scenario:
         known = (
             "is not built in"
             if kind == "feature"
-            else f"is not one of {', '.join(registry.offers[kind])}"
+            else f"is not one of {', '.join(registry.offers(kind))}"
         )
         message = (
             f"the {kind} '{choice.name}' {known}. If it is in a plugin file, check with --plugins"

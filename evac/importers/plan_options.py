@@ -1,9 +1,7 @@
-"""How plans are to be read: the keys under `plan:` in a building file."""
+"""How drawings are to be read: the keys under `plan:` in a building file."""
 
 import re
-from typing import Annotated, Self
-
-from pydantic import model_validator
+from typing import Annotated, Any
 
 from evac.building import notation, values
 from evac.building.entry import (
@@ -23,6 +21,7 @@ from evac.building.notation import Notation
 from evac.building.shapes import Points
 from evac.building.structure import STOREY_HEIGHT
 from evac.errors import InputError
+from evac.plugins.interface import Importer
 
 UNITS = {"mm": 0.001, "cm": 0.01, "dm": 0.1, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 """Metres in each unit that a drawing may be in."""
@@ -108,8 +107,8 @@ class FloorOptions(Entry):
     """A point in this floor's drawing that is the same on all floors. It lines them up."""
 
 
-class Options(Entry):
-    """What a drawing does not say, or says wrongly. Whatever is left out is guessed."""
+class Options(Importer):
+    """The parameters of the importer of drawings. Whatever is left out is guessed."""
 
     unit: Unit | None = None
     """The unit in which the drawing is made. Give only one of `unit`, `scale` and `width`."""
@@ -130,14 +129,13 @@ class Options(Entry):
     shift: dict[FloorName, Annotated[tuple[float, ...], _numbers("m", "x", "y")]] = {}
     """How far to move each of some floors, to line it up with the others."""
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
+    def __init__(self, **parameters: Any) -> None:
+        super().__init__(**parameters)
         given = [key for key in ("unit", "scale", "width") if getattr(self, key) is not None]
         if len(given) > 1:
             raise InputError(f"'{given[0]}' and '{given[1]}' both give the size. Keep one")
         names = ((floor.name, ("floors", i, "name")) for i, floor in enumerate(self.floors))
         refuse(repeats(names, "the floors of the plan"))
-        return self
 
     @property
     def metres(self) -> float | None:

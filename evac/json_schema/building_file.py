@@ -9,12 +9,13 @@ from evac.building import notation
 from evac.building.entry import Entry, File, Many, Name, name_of
 from evac.building.notation import Definition, Json
 from evac.building.schema import FORMAT, Building, Lift, Scenario
-from evac.importers.plan_options import Options
-from evac.json_schema.models import entry_schema, key_schemas, schema_of
+from evac.importers.drawings.importer import Drawings
+from evac.importers.ifc.importer import Ifc
+from evac.json_schema.models import entry_schema, key_schemas, parameter_schemas, schema_of
 
 PATH = Path(evac.building.__file__).with_name("building.schema.json")
 
-_OWN_SUFFIXES = ("ifc", "ifczip", "dxf", "pdf", "wkt", "png", "jpg", "jpeg")
+_OWN_SUFFIXES = [suffix[1:] for suffix in (*Ifc.suffixes, *Drawings.suffixes)]
 """Of the plans that evac reads itself, so that all their options are known."""
 
 Removable = Annotated[str, name_of("floor", "stair", "lift", "exit", "floor/door", "floor/room")]
@@ -71,7 +72,7 @@ def _plan_keys() -> dict[str, Json]:
 
 def _plan() -> Json:
     """Unknown keys are refused, unless a file is of a kind that only a plugin can read."""
-    keys = key_schemas(PlanFiles) | key_schemas(Options)
+    keys = key_schemas(PlanFiles) | parameter_schemas(Drawings)
     suffixes = "|".join([*_OWN_SUFFIXES, *map(str.upper, _OWN_SUFFIXES)])
     own_file = {"properties": {"file": _each({"pattern": rf"\.({suffixes})$"})}}
     schema = {

@@ -16,6 +16,7 @@ from evac.building.entry import LISTED
 from evac.building.notation import DEFAULT_VARIES, Also, Json, Notation, Shorthand
 from evac.building.values import NO_UNIT
 from evac.building.writer import plain
+from evac.plugins.parameters import describe, parameters_of
 
 Model = type[BaseModel]
 
@@ -38,6 +39,15 @@ def key_schemas(model: Model) -> dict[str, Json]:
     """The schema of each of a model's keys."""
     descriptions = _descriptions(model)
     return {key: _key(it, descriptions.get(key)) for key, it in model.model_fields.items()}
+
+
+def parameter_schemas(rule: type) -> dict[str, Json]:
+    """The schema of each parameter of a class that a plugin offers."""
+    hints = parameters_of(rule)
+    return {
+        it.name: _key(FieldInfo.from_annotated_attribute(hints[it.name], it.default), it.doc)
+        for it in describe(rule)
+    }
 
 
 def entry_schema(model: Model) -> Json:

@@ -1,11 +1,13 @@
 """What a feature implements."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from evac.building.schema import Scenario
 from evac.plugins.rule import Rule
-from evac.plugins.run_view import RunView
+
+if TYPE_CHECKING:  # it loads numba, which finding an importer must not wait for
+    from evac.plugins.run_view import RunView
 
 
 @dataclass(slots=True)
@@ -22,7 +24,7 @@ class Report:
 class Feature(Rule):
     """Gives people tasks, or acts on a run. A building file lists it under `features`."""
 
-    priority: float = 0
+    priority: ClassVar[float] = 0
     """The tasks of a feature with a higher one come first."""
 
     @classmethod
@@ -30,11 +32,11 @@ class Feature(Rule):
         """Whether it takes part although the file does not list it."""
         return False
 
-    def start(self, run: RunView) -> None:
+    def start(self, run: "RunView") -> None:
         """Called once, when everyone has been placed."""
 
-    def step(self, run: RunView) -> None:
+    def step(self, run: "RunView") -> None:
         """Called in every step, before people move."""
 
-    def report(self, run: RunView, report: Report) -> None:
+    def report(self, run: "RunView", report: Report) -> None:
         """Called for each result, which may be asked for at any time."""

@@ -2,18 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely import LineString, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from evac.building.doubt import Doubt
 from evac.building.surface import spot
 from evac.building.walkable import strip
 from evac.compiled import Floats
-from evac.importers.draft import Draft
 from evac.importers.drawings.doors import JAMB, WIDEST, midlines
 from evac.importers.drawings.enclosure import Closer, Enclosure, closers, enclose
 from evac.importers.drawings.sheet import (
@@ -37,6 +34,7 @@ from evac.importers.geometry import (
     polygons,
     union,
 )
+from evac.plugins.draft import AreaKeys, Draft, FloorKeys, OpeningKeys
 
 # Up to three words and a number. Anything longer, or with sizes in it, is a builder's note.
 _ROOM_NAME = re.compile(r"([^\W\d][^\s\d=\"]+(?<!\.)\s?){1,3}[\w.-]{0,5}")
@@ -90,7 +88,7 @@ class Plan:
                 "at a gap and may be a yard, so that the doors into it are exits. If so, give "
                 f"`outdoors: [[{x:.2f}, {y:.2f}]]`"
             )
-            draft.doubts.append(Doubt("exit", "yard", message, self.name, yards[0]))
+            draft.doubt("exit", "yard", message, self.name, yards[0])
 
     def _spaces(self, doors: list[Mark], outline: BaseGeometry) -> Spaces:
         lines = shapes_of(doors)
@@ -129,19 +127,24 @@ class Plan:
             self.area = self.area.union(strip(line, -0.04, depth + 0.02))
             self.doors.append(line)
 
-    def keys(self, exit_names: set[str]) -> dict[str, Any]:
+    def as_floor(self, elevation: float, exit_names: set[str]) -> FloorKeys:
         area = self._without_hollows(polygons(closed(self.area, 0.004), 0.3))
-        doors = [
+        doors: list[OpeningKeys] = [
             {"name": f"door {k}", "line": LineString(line)}
             for k, line in enumerate(_in_reading_order(self.doors), start=1)
         ]
-        exits = [
+        exits: list[OpeningKeys] = [
             {"name": distinct(f"exit {len(exit_names) + 1}", exit_names), "line": LineString(line)}
             for line in _in_reading_order(self.exits)
         ]
-        parts = {"doors": doors, "exits": exits, "rooms": list(self._named_rooms(area))}
-        keys = {"name": self.name, "walkable": polygons(area)}
-        return keys | {key: items for key, items in parts.items() if items}
+        floor: FloorKeys = {
+            "name": self.name,
+            "elevation": elevation,
+            "walkable": [*polygons(area)],
+            "doors": doors,
+            "rooms": list(self._named_rooms(area)),
+        }
+        return {**floor, "exits": exits} if exits else floor
 
     def _without_hollows(self, parts: list[Polygon]) -> BaseGeometry:
         """A small space with no way in is the inside of a pier, a shaft or a piece of furniture."""
@@ -204,7 +207,7 @@ class Plan:
                 f"at {places(lost)}"
             )
 
-    def _named_rooms(self, area: BaseGeometry) -> Iterator[dict[str, Any]]:
+    def _named_rooms(self, area: BaseGeometry) -> Iterator[AreaKeys]:
         drawn = [
             part for mark in select(self.marks, "rooms") for part in polygons(outline_of(mark), 0.5)
         ]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
 from shapely import Polygon
@@ -13,6 +13,7 @@ from evac.importers.geometry import closed, distinct, filled, grown, opened, pol
 from evac.importers.ifc.elements import Elements, Storey
 from evac.importers.ifc.mesh import footprint, one_slope, top_faces, uncovered
 from evac.importers.ifc.obstructions import HEADROOM, STEP, Obstructions, Solid
+from evac.plugins.draft import OpeningKeys
 
 NO_FLOOR = (
     "no floor was found: it has no spaces, and no floor slabs or walls with doors. Export the "
@@ -50,8 +51,8 @@ class Level:
     area: BaseGeometry = _NOTHING  # the floor
     decks: list[Polygon] = field(default_factory=list)  # outdoor slabs that are not floor
     paving: list[Polygon] = field(default_factory=list)  # those of them that lead to the ground
-    doors: list[dict[str, Any]] = field(default_factory=list)
-    exits: list[dict[str, Any]] = field(default_factory=list)
+    doors: list[OpeningKeys] = field(default_factory=list)
+    exits: list[OpeningKeys] = field(default_factory=list)
 
 
 def find_levels(model: Elements, obstructions: Obstructions, notes: list[str]) -> list[Level]:

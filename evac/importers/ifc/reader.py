@@ -3,14 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from shapely import LineString
 from shapely.errors import ShapelyError
 
-from evac.building.doubt import Doubt
 from evac.errors import InputError
-from evac.importers.draft import Draft
 from evac.importers.geometry import distinct, opened, polygons
 from evac.importers.ifc.decks import sort_decks
 from evac.importers.ifc.doors import add_doors
@@ -25,6 +22,7 @@ from evac.importers.ifc.openings import find_openings
 from evac.importers.ifc.parts import connected_parts, keep_occupied
 from evac.importers.ifc.stairs import find_stairs, mark_steps
 from evac.importers.pruning import prune
+from evac.plugins.draft import AreaKeys, Draft, FloorKeys, StairKeys, StoreyKeys, stair_of
 
 _MISSING = 0.05  # share of the walls or slabs that may have no mesh
 
@@ -32,15 +30,15 @@ _MISSING = 0.05  # share of the walls or slabs that may have no mesh
 def read_ifc(path: Path) -> Draft:
     model = read_model(path)
     try:
-        draft = prune(_draft(path.stem, model))
+        draft = prune(_draft(model))
     except ShapelyError as error:
         raise InputError(f"its geometry is malformed ({error}). {DAMAGED}") from None
     draft.warnings += advice(model, draft)
     return draft
 
 
-def _draft(name: str, model: Elements) -> Draft:
-    draft = Draft(name, [])
+def _draft(model: Elements) -> Draft:
+    draft = Draft()
     _report_missing(model, draft)
     obstructions = Obstructions(model, find_openings(model))
     levels = find_levels(model, obstructions, draft.notes)
@@ -85,7 +83,7 @@ def _report_missing(model: Elements, draft: Draft) -> None:
             "against the model, and export it again if they differ"
         )
         if sum(kind == "IfcWall" or e.is_floor for e in elements) > _MISSING * total:
-            draft.doubts.append(Doubt("wall", kind, message))
+            draft.doubt("wall", kind, message)
         else:
             draft.warnings.append(message)
 
@@ -98,27 +96,31 @@ def _routine_notes(model: Elements, levels: list[Level]) -> Iterator[str]:
         yield f"not taken as obstacles or ways: {'; '.join(unread)}"
 
 
-def _floor(level: Level) -> dict[str, Any]:
+def _floor(level: Level) -> FloorKeys:
     area = opened(level.area, 0.006)
-    rooms, names = [], set[str]()
+    rooms, names = list[AreaKeys](), set[str]()
     for space in sorted(level.spaces, key=lambda space: space.name):
         if space.area.intersection(area).area > 0.1:
             rooms.append({"name": distinct(space.name, names), "area": space.area})
-    keys = {"name": level.name, "elevation": level.elevation, "walkable": polygons(area, 0.01)}
-    parts = {"doors": level.doors, "exits": level.exits, "rooms": rooms}
-    return keys | {key: items for key, items in parts.items() if items}
+    floor: FloorKeys = {
+        "name": level.name,
+        "elevation": level.elevation,
+        "walkable": [*polygons(area, 0.01)],
+        "doors": level.doors,
+        "rooms": rooms,
+    }
+    return {**floor, "exits": level.exits} if level.exits else floor
 
 
-def _stairs(links: list[Link], names: set[str]) -> Iterator[dict[str, Any]]:
+def _stairs(links: list[Link], names: set[str]) -> Iterator[StairKeys]:
     """A stair for each name, or more where its branches join the same two levels."""
-    named: dict[str, list[dict[tuple[str, str], dict[str, Any]]]] = defaultdict(list)
+    named: dict[str, list[dict[tuple[str, str], StoreyKeys]]] = defaultdict(list)
     for name, lower, upper, climb in sorted(links, key=lambda link: link.lower.z):
         floors = lower.name, upper.name
         storeys = next((storeys for storeys in named[name] if floors not in storeys), None)
         if storeys is None:
             named[name].append(storeys := {})
-        storeys[floors] = {"floors": list(floors)} | climb.keys(upper.elevation - lower.elevation)
+        storeys[floors] = climb.storey(*floors, upper.elevation - lower.elevation)
     for name, stairs in named.items():
         for storeys in stairs:
-            first, *more = storeys.values()
-            yield {"name": distinct(name, names)} | ({"storeys": [first, *more]} if more else first)
+            yield stair_of(distinct(name, names), list(storeys.values()))

@@ -81,7 +81,7 @@ class Plugged:
 
 def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) -> list[Plugged]:
     """Those that the file lists or needs, in an order that does not depend on the file's."""
-    offers = registry.offers["feature"].values()
+    offers = registry.offers("feature").values()
     built_in = {offer.rule for offer in offers if offer.source == BUILT_IN}
     chosen: list[tuple[Choice, Place]] = [
         (choice, ("features", index)) for index, choice in enumerate(scenario.features)

@@ -68,7 +68,7 @@ def describe_building(
 
 def describe_rule(rule: Rule) -> RuleInputs:
     parameters = {name: getattr(rule, name, None) for name in parameters_of(type(rule))}
-    kind = next(kind for kind, base in KINDS.items() if isinstance(rule, base))
+    kind = next(kind for kind in KINDS if isinstance(rule, KINDS[kind].base))
     return RuleInputs(kind, name_of(rule), purpose_of(type(rule)), parameters)
 
 
