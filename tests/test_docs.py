@@ -16,10 +16,11 @@ import pytest
 
 import evac
 from evac.plugins import interface, pairs
+from evac.plugins.run_view import People
 from tests.scenes import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW = "studies", "plugins", "viewing"
+SLOW = "studies", "plugins", "viewing", "features", "importers"
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 
@@ -88,6 +89,12 @@ def test_every_hook_and_member_of_the_crowd_is_documented():
     members = [*dir(evac.Crowd), *dir(pairs.Neighbours), *dir(pairs.NearWalls)]
     page = (ROOT / "docs/plugins.md").read_text("utf-8")
     assert hooks and not [n for n in hooks + members if n[0] != "_" and f"`{n}" not in page]
+
+
+def test_all_that_a_feature_can_see_and_do_is_documented():
+    members = [*dir(evac.RunView), *People.__annotations__, *evac.Report.__annotations__]
+    page = (ROOT / "docs/features.md").read_text("utf-8")
+    assert not [name for name in members if name[0] != "_" and f"`{name}" not in page]
 
 
 def test_ci_runs_the_readme_s_test_command():

@@ -11,6 +11,7 @@ import typer
 import evac
 from evac.cli.main import app
 from evac.plugins import interface
+from evac.plugins.run_view import People
 from tests.scenes import EXAMPLES
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -40,6 +41,7 @@ def surface():
             members |= set(inspect.get_annotations(thing))
             members -= INTERNAL_FIELDS.get(name, set())
             yield from (f"{name}.{member}" for member in members if member[0] != "_")
+    yield from (f"RunView.people.{member}" for member in People.__annotations__)
     for name in evac.testing.__all__:
         yield from parameters(f"testing.{name}", getattr(evac.testing, name))
     for name, command in typer.main.get_command(app).commands.items():

@@ -47,7 +47,7 @@ def list_plugins(context: typer.Context, plugins: Plugins = None, json: Json = F
 def new(
     context: typer.Context,
     name: Annotated[str, typer.Argument(help="What building files will call it.")],
-    kind: Annotated[str, typer.Option(help="behaviour, route or importer.")] = "behaviour",
+    kind: Annotated[str, typer.Option(help="behaviour, route, feature or importer.")] = "behaviour",
     plugins: Plugins = None,
 ) -> None:
     """Write a working plugin and its test into ./plugins."""

@@ -34,7 +34,7 @@ def fire_maps_of(run: Run) -> list[FireMap]:
     """As of the run's last result. There are none without a fire."""
     if not run.scenario.fire:
         return []
-        from evac.running.fire_record import fire_maps
+    from evac.running.fire_record import fire_maps
 
     (seen,) = (it.feature.reported for it in run.features if isinstance(it.feature, Fire))
     where = run.scenario.building, run.model.layout

@@ -26,6 +26,10 @@ def test_it_conforms(rule):
     evac.testing.check(rule)
 
 
+def test_the_warden_conforms():
+    evac.testing.check(Registry(PLUGINS).find("feature", "warden"), PLUGINS / "warden.yaml")
+
+
 def test_slowing_with_density_takes_the_force_out_of_a_jam():
     def force(**settings):
         return np.mean([r.table["max_force"].mean() for r in runs("cautious", **settings)])

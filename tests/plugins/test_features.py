@@ -1,6 +1,7 @@
 """What a feature can see and report, and what becomes of one that is faulty."""
 
 import json
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,7 @@ class Usher(evac.Feature):
 def evac_features():
     return [Usher]
 """
+CALLS = count(1)
 REPORT = 'report.summary["pause"] = np.float32(self.pause)'
 
 
@@ -217,6 +219,23 @@ def test_a_plugin_cannot_make_a_run_pass_by_calling_people_sheltered():
         [flat.within("a")], shelter, giving(0, evac.Wait()), criteria={"limit": 99}
     )
     assert evac.simulate(scenario).summary["verdict"]["status"] == "fail"
+
+
+@pytest.mark.parametrize(
+    ("methods", "words"),
+    [
+        ({"start": lambda run: run.assign(0, evac.Wait())}, "did not get out"),
+        ({"start": lambda run: run.assign(0, evac.Wait(next(CALLS)))}, "two results"),
+        ({"step": lambda run: run.limit(0, -1)}, "speed is -1"),
+        (
+            {"report": lambda run, report: report.summary.update(draw=run.rng.random())},
+            "half-way",
+        ),
+    ],
+)
+def test_the_check_finds_a_faulty_feature(methods, words):
+    with pytest.raises(AssertionError, match=words):
+        evac.testing.check(feature(**methods))
 
 
 def test_the_warden_wakes_each_room_in_turn_and_passes_over_one_that_is_shut():

@@ -84,8 +84,8 @@ def test_helpers_come_prepare_and_carry_at_the_device_s_speed():
     audit = Audit(storeys([straight()], assisted(1, 2)))
     track, came = audit.track(0), audit.result.table["helpers_came"][0]
     moves = np.flatnonzero(np.linalg.norm(track - track[0], axis=1) > 0.3)[0] * 0.05
-    on_steps = ((track[:, 2] > 0) & (track[:, 2] < 3)).sum() * 0.05
-    assert 30 < moves - came < 35 and on_steps == pytest.approx(5 / 0.5, rel=0.1)
+    speeds = np.hypot(*np.diff(track[(track[:, 2] > 0) & (track[:, 2] < 3), :2], axis=0).T) / 0.05
+    assert 30 < moves - came < 35 and np.median(speeds) == pytest.approx(0.5)
     assert audit.result.evacuated == 3
 
 

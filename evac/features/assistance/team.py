@@ -93,8 +93,10 @@ class Team:
 
     def _keep_together(self, run: RunView, crowd: Crowd) -> None:
         """The charge slows for a helper who is behind, and a helper waits if they get ahead."""
-        distance = crowd.route_distance
-        distance = np.where(distance < np.inf, distance, 0)
-        share = np.interp(distance[0] - distance, [_HANDS_ON, _BESIDE], [1, 0])
-        share[0] = np.interp(distance.max() - distance[0], [_NEAR, _FAR], [1, _SLOWEST])
+        distances = [it if it < np.inf else 0 for it in crowd.route_distance.tolist()]
+        own, *others = distances
+        # A lead counts over the next behind, who would otherwise be held up in turn.
+        leads = [min(it for it in distances if it > k) - k if k < own else 0 for k in others]
+        share = np.interp([0, *leads], [_HANDS_ON, _BESIDE], [1, 0])
+        share[0] = np.interp(max(distances) - own, [_NEAR, _FAR], [1, _SLOWEST])
         run.limit(self._all, share=share, spacing=_IN_STEP)

@@ -1,8 +1,6 @@
 """Asks the behaviours and the route of a run what people want, and checks their answers."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -76,7 +74,8 @@ class Rules:
         row, any_make_room = _hold_and_check(velocity, state.free_speed, state.is_waiting)
         if row >= 0:
             raise _wrong(
-                self.behaviours[self._of_person[state.id[row]]].velocity,
+                self.behaviours[self._of_person[state.id[row]]],
+                "velocity",
                 f"gave person {state.id[row]} the velocity {velocity[row].tolist()} at "
                 f"{situation.time:.2f} s. It must be finite, and at most {MAX_SPEED:g} m/s",
             )
@@ -89,25 +88,25 @@ class Rules:
         crowd, route = self.crowd(-1, situation, None), self.route
         if not len(crowd):  # plugins are never asked about nobody
             return None, None
-        if (exits := _answer(route.exit, crowd)) is not None:
+        if (exits := _answer(route, "exit", crowd)) is not None:
             last = len(crowd.exits) - 1
             if exits.dtype.kind not in "iuf" or not np.isin(exits, range(-1, last + 1)).all():
                 message = f"must return whole numbers from -1 to {last}: see crowd.exits"
-                raise _wrong(route.exit, message)
+                raise _wrong(route, "exit", message)
             exits = exits.astype(np.int64)
         return exits, self._passages(crowd) if self.chooses_passages else None
 
     def _passages(self, crowd: Crowd) -> Names:
-        if (names := _answer(self.route.passage, crowd)) is None:
+        if (names := _answer(self.route, "passage", crowd)) is None:
             return np.full(len(crowd), "", object)
         if not all(isinstance(name, str) for name in names.tolist()):
-            raise _wrong(self.route.passage, 'must return names, or "" for the usual way')
+            raise _wrong(self.route, "passage", 'must return names, or "" for the usual way')
         for name in sorted(set(names.tolist()) - {""}):
             try:
                 if self._building.resolve(name).kind == "lift":
                     raise InputError("that is a lift. Give a group `uses` for those")
             except InputError as error:
-                raise _wrong(self.route.passage, f"chose '{name}', but {error}") from None
+                raise _wrong(self.route, "passage", f"chose '{name}', but {error}") from None
         return names.astype(object)
 
     def observe(self, simulation: object) -> None:
@@ -128,7 +127,7 @@ class Rules:
             raise fault(_who(behaviour), error, behaviour.velocity) from error
         if velocity.shape != (len(crowd), 2):
             raise _wrong(
-                behaviour.velocity, f"returned shape {velocity.shape}, not ({len(crowd)}, 2)"
+                behaviour, "velocity", f"returned shape {velocity.shape}, not ({len(crowd)}, 2)"
             )
         return velocity
 
@@ -137,20 +136,20 @@ def _who(rule: Behaviour | Route) -> str:
     return f"the {'route' if isinstance(rule, Route) else 'behaviour'} '{name_of(rule)}'"
 
 
-def _wrong(method: Any, message: str) -> PluginError:
-    return PluginError(f"{written_at(method)}: {_who(method.__self__)} {message}")
+def _wrong(rule: Behaviour | Route, method: str, message: str) -> PluginError:
+    return PluginError(f"{written_at(getattr(rule, method))}: {_who(rule)} {message}")
 
 
-def _answer(method: Callable[[Crowd], Any], crowd: Crowd) -> np.ndarray | None:
+def _answer(route: Route, method: str, crowd: Crowd) -> np.ndarray | None:
     """Of a route: None, or something for each person."""
     try:
-        if (answer := method(crowd)) is None:
+        if (answer := getattr(route, method)(crowd)) is None:
             return None
         chosen = np.asarray(answer)
     except (Exception, SystemExit) as error:
-        raise fault(_who(method.__self__), error, method) from error  # type: ignore[attr-defined]
+        raise fault(_who(route), error, getattr(route, method)) from error
     if chosen.shape != (len(crowd),):
-        raise _wrong(method, f"returned shape {chosen.shape}, not ({len(crowd)},)")
+        raise _wrong(route, method, f"returned shape {chosen.shape}, not ({len(crowd)},)")
     return chosen
 
 

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from evac.compiled import Ints
+from evac.compiled import Floats, Ints, kernel
 from evac.navigation.router import Router
 from evac.placing.population import Population
 from evac.simulation.state.destinations import Destinations
 from evac.simulation.state.present import State
+
+_AHEAD = 1.5  # metres of lead at which a follower waits
 
 
 class Companions:
@@ -70,3 +72,23 @@ def map_behind(router: Router, leaders: int, own: int, unused: frozenset[int]) -
     theirs, size = router.travellers[leaders], router.travellers[own].size
     size = size if size.largest > theirs.size.largest else theirs.size
     return router.map_for(replace(theirs, size=size, unused=theirs.unused | unused))
+
+
+def too_far_ahead(state: State, rows: Ints, person: Ints) -> Ints:
+    """Of some followers, those who must wait. `person` has, by id, whom each follows."""
+    leaders = state.find(person[state.id[rows]])
+    return rows[_leads(state.distance, rows, leaders) >= _AHEAD]
+
+
+@kernel
+def _leads(distance: Floats, rows: Ints, leaders: Ints) -> Floats:
+    """Over the next behind, since whoever waits for their leader also holds up those in between."""
+    leads = np.full(len(rows), np.inf)
+    for k in range(len(rows)):
+        if leaders[k] >= 0 and distance[leaders[k]] < np.inf:
+            leads[k] = distance[leaders[k]] - distance[rows[k]]
+            for other in range(len(rows) if leads[k] >= _AHEAD else 0):
+                lead = distance[rows[other]] - distance[rows[k]]
+                if leaders[other] == leaders[k] and lead > 0:
+                    leads[k] = min(leads[k], lead)
+    return leads

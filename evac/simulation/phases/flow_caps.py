@@ -23,6 +23,7 @@ class _Cap:
     headway: float  # seconds
     next_turn: float = 0.0
     let_through: set[int] = field(default_factory=set)  # ids
+    crossed: set[int] = field(default_factory=set)  # those of them who have
     first: int | None = None  # who found it idle, until they cross
 
 
@@ -57,7 +58,7 @@ class FlowCaps:
         for k in sorted(busy):
             cap, here = self._all[k], np.flatnonzero(number == k)
             # Whoever is through keeps their turn until their body is clear of the line.
-            cap.let_through &= set(state.id[row[here[wants[here] | (gap[here] < 0)]]].tolist())
+            self._keep(cap, set(state.id[row[here[wants[here] | (gap[here] < 0)]]].tolist()))
             for pair in here[np.argsort(gap[here], kind="stable")].tolist():
                 i, id = row[pair], int(state.id[row[pair]])
                 if id not in cap.let_through and wants[pair] and gap[pair] < _APPROACH:
@@ -86,9 +87,18 @@ class FlowCaps:
         for time, id, threshold, *_ in crossings.tolist() if self._all else ():
             if (number := self._of_gate[threshold + 1]) >= 0:
                 cap = self._all[number]
+                cap.crossed.add(id)
                 if cap.first == id:
                     cap.next_turn = max(cap.next_turn, time + cap.headway)
                     cap.first = None
+
+    @staticmethod
+    def _keep(cap: _Cap, ids: set[int]) -> None:
+        """Only these keep their turn. One that was lost without being used goes to the next."""
+        for id in cap.let_through - ids - cap.crossed:
+            cap.next_turn = 0.0 if id == cap.first else cap.next_turn - cap.headway
+        cap.let_through &= ids
+        cap.crossed &= cap.let_through
 
     @staticmethod
     def _ask(cap: _Cap, id: int, time: float, dt: float) -> None:

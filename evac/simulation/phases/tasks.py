@@ -11,7 +11,7 @@ from evac.navigation.goals import Goal
 from evac.navigation.router import Router
 from evac.placing.population import Population
 from evac.plugins.tasks import Follow, Go, Leave, Place, Queue, Task, Wait, places_of
-from evac.simulation.phases.companions import map_behind
+from evac.simulation.phases.companions import map_behind, too_far_ahead
 from evac.simulation.phases.speeds import Limit
 from evac.simulation.places import Places
 from evac.simulation.state.clock import Clock
@@ -22,7 +22,6 @@ from evac.simulation.state.present import State
 from evac.simulation.state.tasks import FOLLOW, GO, LEAVE, QUEUE, WAIT, Tasks
 
 _STAND_BACK = 0.7  # metres from its place at which the head of a queue stands
-_AHEAD = 1.5  # metres of lead at which a follower waits
 _MOVED = 1.0  # metres that someone must have moved for those who go to them to aim anew
 _HELD_UP, _PROGRESS = 3.0, 0.5  # seconds in which someone who is held up gains fewer metres
 
@@ -122,10 +121,7 @@ class TaskRunner:
             rows = state.rows_inside(ids)
             yield Limit(rows[state.distance[rows] < _STAND_BACK], 0.0, is_in_line=True)
         if len(ids := tasks.doing(FOLLOW)):
-            rows, distance = state.rows_inside(ids), np.full(len(self.people), np.inf)
-            distance[state.id] = state.distance
-            is_ahead = state.distance[rows] + _AHEAD <= distance[tasks.person[state.id[rows]]]
-            yield Limit(rows[is_ahead], 0.0)
+            yield Limit(too_far_ahead(state, state.rows_inside(ids), tasks.person), 0.0)
 
     def choose_exits(self, ids: Ints) -> None:
         """For some who leave: the exit that they were told or advised, if they can reach it."""
