@@ -8,8 +8,10 @@ _VAST = 20_000  # people
 _PATCH = 4.0  # metres
 
 
-def neighbours_together(position: Floats) -> Ints:
-    if len(position) < _VAST:
-        return np.arange(len(position))
+def neighbours_together(position: Floats, rows: Ints) -> Ints:
+    """Indices into `rows`, which are those of some of the positions."""
+    if len(rows) < _VAST:
+        return np.arange(len(rows))
+    position = position[rows]
     x, y = ((position - position.min(axis=0)) // _PATCH).astype(np.uint16).T
     return np.argsort(256 * x + y, kind="stable")

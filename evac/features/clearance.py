@@ -2,9 +2,11 @@
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from evac.building.fire import floor_and_room
 from evac.building.schema import Scenario
+from evac.compiled import Floats
 from evac.plugins.feature import Feature, Report
 from evac.plugins.run_view import RunView
 
@@ -42,9 +44,13 @@ class Clearance(Feature):
         crowd, occupied = run.crowd(), []
         surface = crowd.surface_index
         for name, (floor, area) in self._places.items():
-            rows = np.flatnonzero(surface == floor)
-            if len(rows) and (
-                area is None or shapely.intersects_xy(area, *crowd.position[rows].T).any()
+            is_on_it = surface == floor
+            if np.count_nonzero(is_on_it) and (
+                area is None or _any_in(area, crowd.position[is_on_it])
             ):
                 occupied.append(name)
         return occupied
+
+
+def _any_in(area: BaseGeometry, position: Floats) -> bool:
+    return bool(shapely.intersects_xy(area, position[:, 0], position[:, 1]).any())

@@ -275,7 +275,9 @@ class Crowd:
         if name in self._replaced:
             return _read_only(self._replaced[name])
         # A copy, since numpy lets some functions write to an array that is marked as read-only.
-        return _read_only(values.copy() if self._rows is None else values.take(self._rows, axis=0))
+        values = values.copy() if self._rows is None else values.take(self._rows, 0)
+        values.setflags(write=False)
+        return values
 
     def _everyones_rows(self) -> Ints:
         return np.arange(len(self)) if self._rows is None else self._rows

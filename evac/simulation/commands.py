@@ -24,6 +24,7 @@ from evac.simulation.phases.speeds import Limit
 from evac.simulation.run import Run
 from evac.simulation.state.cars import Car
 from evac.simulation.view import ReadingView
+from evac.threads import ALL
 
 _MOST_SPACING, _MOST_WARNINGS = 100.0, 1000
 
@@ -59,18 +60,23 @@ class LiveView(ReadingView):
         spacing: ArrayLike = 1.0,
     ) -> None:
         self._check_phase("step")
-        rows = self._run.state.find(self._ids(ids))
-        n, is_inside = len(rows), rows >= 0
-        values = [
-            as_values("speed", speed, n, math.inf),
-            as_values("share", share, n, 1.0),
-            as_values("spacing", spacing, n, _MOST_SPACING, least=1 / _MOST_SPACING),
-        ]
-        if not is_inside.all():
-            rows = rows[is_inside]
-            values = [it if isinstance(it, float) else it[is_inside] for it in values]
-        factors = (None if isinstance(it, float) and it == 1 else it for it in values[1:])
-        self._orders.limits.append(Limit(rows, values[0], *factors))  # type: ignore[arg-type]
+        ids, state = self._ids(ids), self._run.state
+        rows = state.rows_inside(ids)
+        is_inside = ALL if len(rows) == len(ids) else state.find(ids) >= 0
+
+        def checked(name: str, given: Any, usual: float, least: float, most: float) -> Any:
+            if isinstance(given, float) and given == usual:
+                return None
+            values = as_values(name, given, len(ids), most, least)
+            return values if isinstance(values, float) else values[is_inside]
+
+        limit = Limit(
+            rows,
+            checked("speed", speed, math.inf, 0.0, math.inf),
+            checked("share", share, 1.0, 0.0, 1.0),
+            checked("spacing", spacing, 1.0, 1 / _MOST_SPACING, _MOST_SPACING),
+        )
+        self._orders.limits.append(limit)
 
     def close(self, name: str, seconds: float = math.inf) -> None:
         self._run.scenario.building.resolve(name)
@@ -92,9 +98,9 @@ class LiveView(ReadingView):
         rows = self._run.state.find(self._ids(ids))
         velocities = np.empty((len(rows), 2))
         velocities[:] = velocity
-        if not (np.hypot(*velocities.T) <= MAX_SPEED).all():
+        if len(rows) and not np.hypot(velocities[:, 0], velocities[:, 1]).max() <= MAX_SPEED:
             raise ValueError(f"a velocity must be finite, and at most {MAX_SPEED:g} m/s")
-        self._orders.pushes.append((rows[rows >= 0], velocities[rows >= 0]))
+        self._orders.pushes.append((rows[is_inside := rows >= 0], velocities[is_inside]))
 
     def equip(self, ids: ArrayLike, speed: float | None, stair_speed: float | None = None) -> None:
         speeds = [

@@ -66,7 +66,8 @@ def route(run: Run) -> None:
         run.tasks.to_begin.update(ids.tolist() if run.features else ())
         run.analysed.clear()  # where they start is known only now
         ways.has_changed = True
-    run.cars.advance(state, clock.now)
+    if run.cars.travelling:
+        run.cars.advance(state, clock.now)
     _steer(run, think_again=_play_events(run) or clock.is_review)
 
     if clock.is_review:
@@ -90,18 +91,18 @@ def direct(run: Run, method: str) -> None:
     run.orders = orders
     orders.carry_out()
 
-    if runner.finish(clock, run.log.exit_time):
+    if tasks.any_but_leaving and runner.finish(clock, run.log.exit_time):
         run.jams.expect(clock.time)
     if clock.is_review:
         runner.reconsider(has_changed=False)
         if round(clock.time) % _TIDYING == 0:
             run.router.forget_unused(state.map)
     any_began = runner.begin(clock.time)
-    runner.follow()
+    if len(followers := tasks.doing(FOLLOW)):
+        runner.follow()
     if orders.changes or any_began or run.destinations.has_changed:
         _steer(run)
-    followers = tasks.doing(FOLLOW)
-    if run.companions.agree(run.router, state, followers, tasks.person[followers]):
+    if run.companions.agree(run.router, state, followers, tasks.person):
         _steer(run)
 
 
@@ -110,7 +111,8 @@ def restrain(run: Run) -> Situation:
     state, orders, caps = run.state, run.orders, run.flow_caps
     if run.features or caps.exist:
         state.is_waiting[:] = False
-        limit_speeds(state, [*orders.limits, *run.task_runner.limits()])
+        limits = run.task_runner.limits() if run.tasks.any_but_leaving else ()
+        limit_speeds(state, [*orders.limits, *limits])
         for lift, rows in orders.admitted:
             run.gates.open_car(state.gates, rows, lift)
     situation = run.situation()
@@ -127,10 +129,9 @@ def behave(run: Run, situation: Situation) -> Floats:
     spontaneous = run.rules.spontaneous(situation, state)
     if run.features:
         for rows, velocity in run.orders.pushes:
-            np.add.at(spontaneous, rows, velocity)
-        stays = (~run.tasks.is_leaving[state.id] | ushers.is_outside[state.surface]) & ~state.is_out
-        if stays.any():
-            ushers.usher(state, run.condition, stays, run.gates.shut, spontaneous)
+            spontaneous[rows] += velocity
+        if run.tasks.any_but_leaving or ushers.are_outside:
+            ushers.usher(state, run.condition, run.tasks.is_leaving, run.gates.shut, spontaneous)
         hold_the_fallen(run.condition, state, situation.dt, spontaneous)
     return spontaneous
 

@@ -99,7 +99,7 @@ class ReadingView(RunView):
     def crowd(self, ids: ArrayLike | None = None) -> Crowd:
         run = self._run
         state, plugged = run.state, run.features[self._feature]
-        rows = np.flatnonzero(~state.is_out) if ids is None else state.rows_inside(self._ids(ids))
+        rows = (~state.is_out).nonzero()[0] if ids is None else state.rows_inside(self._ids(ids))
         if self._situation.bodies.position is not state.position:  # it was kept from another step
             self._situation = run.situation()
         return Crowd(self._situation, rows, plugged.rng, plugged.memory)

@@ -9,7 +9,7 @@ import numpy as np
 from evac.building.derived import kept_with, layout_of
 from evac.building.schema import Scenario
 from evac.building.writer import plain
-from evac.compiled import Floats, Ints
+from evac.compiled import Floats, Ints, loop
 from evac.features.fire.margin import fire_summary
 from evac.fire import effects
 from evac.fire.cells import cells_of
@@ -52,7 +52,6 @@ class Breathing:
         self._exposure = seen = Exposure(field, aset, limits_of(field), len(run.people))
         self.reported = seen  # as in the last result
         self._slowed = effects.SPEED_LAWS[field.fire.speed_law]
-        self._is_smoky = False
         for warning in field.warnings:
             run.warn(warning)
         if not field.is_by_hand and "extinction" not in field.quantities:
@@ -68,19 +67,18 @@ class Breathing:
     def step(self, run: RunView) -> None:
         crowd, seen, time = run.crowd(), self._exposure, run.time
         ids, cell = crowd.id, self._cells(crowd)
-        is_exposed = (cell >= 0) & np.isnan(seen.fell[ids])
-        is_on_the_way = is_exposed & np.isnan(run.people.sheltered_time[ids])
-        seen.last_visit[cell[is_on_the_way]] = time + run.dt
+        sheltered = run.people.sheltered_time
+        _note_visits(seen.last_visit, cell, ids, seen.fell, sheltered, time + run.dt)
         if round(time / run.dt) == self._next:
             self._next += self._every
-            rows = np.flatnonzero(is_exposed if time < seen.field.end else is_on_the_way)
+            is_exposed = (cell >= 0) & np.isnan(seen.fell[ids])
+            rows = np.flatnonzero(is_exposed & (np.isnan(sheltered[ids]) | (time < seen.field.end)))
             seen.breathe(ids[rows], cell[rows], time, self._breath)
             self._note_effects(run, ids[rows])
-            self._is_smoky = bool(seen.extinction[ids].any())
-        if self._is_smoky:
-            rows = np.flatnonzero(seen.extinction[ids])
-            ids, speed = ids[rows], np.maximum(crowd.free_speed[rows], 1e-9)
-            run.limit(ids, share=np.minimum(self._slowed(speed, seen.extinction[ids]) / speed, 1))
+        if len(ids := self._in_smoke):
+            crowd = run.crowd(ids)
+            ids, speed = crowd.id, np.maximum(crowd.free_speed, 1e-9)
+            run.limit(ids, share=self._slowed(speed, seen.extinction[ids]) / speed)
 
     def _cells(self, crowd: Crowd) -> Ints:
         return cells_of(self._exposure.field.cells, crowd.surface_index, crowd.position)
@@ -88,7 +86,7 @@ class Breathing:
     def _note_effects(self, run: RunView, ids: Ints) -> None:
         """Of the breath that these people have just taken."""
         seen = self._exposure
-        self._is_smoky |= bool(seen.extinction[ids].any())
+        self._in_smoke = ids[seen.extinction[ids] > 0]
         run.mark(ids, visibility=seen.visibility[ids], dose=seen.dose[ids])
         if (falls := np.isfinite(seen.fell[ids])).any():
             run.mark(ids[falls], is_incapacitated=True)
@@ -123,3 +121,13 @@ class Breathing:
         refuge_lost = np.full(len(run.people), np.nan)
         refuge_lost[ids] = np.fmin(reached, np.fmin(seen.dosed, seen.fell)[ids])
         return seen, refuge_lost
+
+
+@loop
+def _note_visits(
+    last_visit: Floats, cell: Ints, ids: Ints, fell: Floats, sheltered: Floats, time: float
+) -> None:
+    """Of those who are on their way to safety."""
+    for k in range(len(ids)):
+        if cell[k] >= 0 and np.isnan(fell[ids[k]]) and np.isnan(sheltered[ids[k]]):
+            last_visit[cell[k]] = time

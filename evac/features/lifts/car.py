@@ -58,6 +58,7 @@ class Car:
     def __init__(self, building: Building, number: int, space: Floats) -> None:
         lift, layout = building.lifts[number], layout_of(building)
         self.lift, self.number, self.space = lift, number, space
+        self.area = lift.car.area
         self.stops = stops = stops_of(layout.surfaces, layout.thresholds, lift)
         self.discharge = str(lift.discharge)
         order = dict.fromkeys([*lift.order, *sorted(stops, key=lambda floor: -stops[floor].z)])
@@ -66,6 +67,9 @@ class Car:
         door = stops[self.discharge].door
         x, y = (door.mean(axis=0) + _LANDING * left_normal(door)).tolist()
         self.landing: tuple[str, float, float] = self.discharge, x, y
+
+        low = stops[self.discharge].z
+        self.round_trips = {name: round_trip(lift, abs(it.z - low)) for name, it in stops.items()}
 
         self.at = self.discharge  # the floor that it is at, or that it left
         self.bound_for = self.discharge  # the floor that it is to stop at; `at` if there is none
@@ -101,7 +105,7 @@ class Car:
     def room_for(self, ids: Ints) -> int:
         """How many of some people, taken in this order, still fit."""
         covered = self.space[self.riders].sum() + np.cumsum(self.space[ids])
-        fit = max(int((covered <= self.lift.car.area).sum()), int(not self.riders))
+        fit = max(int((covered <= self.area).sum()), int(not self.riders))
         return min(fit, self.lift.capacity - len(self.riders), len(ids))
 
     def depth(self, position: Floats) -> Floats:

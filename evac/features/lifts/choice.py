@@ -6,7 +6,7 @@ import numpy as np
 
 from evac.compiled import Floats, Ints
 from evac.features.lifts.bank import Bank
-from evac.features.lifts.car import Car, round_trip
+from evac.features.lifts.car import Car
 from evac.plugins.run_view import RunView
 
 _ON_FOOT = 0.7  # m/s that people expect to make in plan, over floors and stairs together
@@ -63,10 +63,10 @@ def choose(run: RunView, ids: Ints, banks: list[Bank], found: Options, present: 
         parties: dict[int, bool] = {}
         for k in queue[np.lexsort((walk[queue], np.array(turn)))].tolist():
             car = cars[nearest[k]]
-            trip = round_trip(car.lift, abs(car.stops[floor[k]].z - car.stops[car.discharge].z))
+            trip = car.round_trips[floor[k]]
             by_lift = max(wait, walk[k] / _ON_FOOT) + _OWN_TRIP * trip + onward[k] / _ON_FOOT
             if parties.setdefault(leader[k], by_lift < on_foot[k]) or on_foot[k] == np.inf:
                 chosen[k] = car.number
-                share = max(1 / car.lift.capacity, car.space[ids[k]] / car.lift.car.area)
+                share = max(1 / car.lift.capacity, car.space[ids[k]] / car.area)
                 wait += has_set_off[k] * trip * share / len(cars)
     return chosen

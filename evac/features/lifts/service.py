@@ -48,6 +48,7 @@ class Lifts(Feature):
         for car in self.cars:
             banks[car.lift.bank or car.number].append(car)
         self._banks = [Bank(cars, self._may_use) for cars in banks.values()]
+        self._bank_of = np.array([[*banks].index(it.lift.bank or it.number) for it in self.cars])
         # By id: the car that each makes for or is in, the last ridden, and the task last given.
         self._car, self._rode, self._given = np.full((3, len(people)), -1)
         self._called = np.full(len(people), np.nan)
@@ -106,10 +107,11 @@ class Lifts(Feature):
         new = crowd.id[is_near & ((distance < _BUTTON) | (is_held_up & (run.time > _GLANCE)))]
         self._called[new] = np.fmin(self._called[new], run.time)
         near = Lobbies(crowd.id, crowd.surface_index, crowd.position, crowd.radius).only(is_near)
-        for bank in self._banks:
-            waiting = near.only(np.isin(self._car[near.id], [car.number for car in bank.cars]))
-            called = waiting.floor[np.isfinite(self._called[waiting.id])]
-            bank.dispatch(run, waiting.only(np.isin(waiting.floor, called)))
+        for number, bank in enumerate(self._banks):
+            waiting = near.only(self._bank_of[self._car[near.id]] == number)
+            if any(car.doors is Doors.SHUT for car in bank.cars):
+                called = waiting.floor[np.isfinite(self._called[waiting.id])]
+                bank.dispatch(run, waiting.only(np.isin(waiting.floor, called)))
             bank.invite(run, waiting)
             for car in bank.cars:
                 car.invited = car.invited[self._reaches[car.invited, car.number]]
@@ -131,7 +133,7 @@ class Lifts(Feature):
                 wanted[boarding] = _STAGES * car.number + _BOARDING
                 run.open_car(car.lift.name, [*car.riders, *boarding.tolist()])
                 car.usher(run)
-        if len(changed := np.flatnonzero(wanted != self._given)):
+        if len(changed := (wanted != self._given).nonzero()[0]):
             for number in np.unique(wanted[changed]).tolist():
                 run.assign(changed[wanted[changed] == number], *self._tasks(number))
             self._given = wanted

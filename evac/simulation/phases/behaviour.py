@@ -180,7 +180,8 @@ def _hold_and_check(velocity: Floats, free_speed: Floats, is_waiting: Flags) -> 
 
 def _stand_unless_crowded(situation: Situation, state: State, velocity: Floats) -> None:
     """So that no behaviour can walk off with someone who waits."""
-    rows = np.flatnonzero(state.is_waiting & velocity.any(axis=1))
+    rows = state.is_waiting.nonzero()[0]
+    rows = rows[velocity[rows].any(axis=1)]
     reach = state.radius[rows] + state.radius.max() + _ELBOW
     start, _ = visible_neighbours(situation.space, situation.bodies, situation.cells(), rows, reach)
     velocity[rows[np.diff(start) == 0]] = 0

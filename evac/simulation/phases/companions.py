@@ -40,17 +40,20 @@ class Companions:
             return ids
         return np.flatnonzero(np.isin(self.leader, self.leader[ids]))
 
-    def agree(self, router: Router, state: State, followers: Ints, followed: Ints) -> bool:
-        """Each takes the leg that their guide took from the same zone. Returns if any changed."""
+    def agree(self, router: Router, state: State, followers: Ints, person: Ints) -> bool:
+        """Each takes the leg that their guide took from the same zone. Returns if any changed.
+
+        `person` has, by id, whom each of the followers follows.
+        """
         if not len(self._members) + len(followers):
             return False
         if router.edition != self._edition:
             self._edition, self._legs, self._agreed[:] = router.edition, {}, -1
         has_changed = state.leg != self._agreed[state.id]
-        if not has_changed.any():
+        if not np.count_nonzero(has_changed):
             return False
         guide = self.leader.copy()
-        guide[followers] = followed
+        guide[followers] = person[followers]
         has_way, guides = (state.leg >= 0) & (state.map >= 0), guide[state.id]
         is_led = guides != state.id
         leading = np.flatnonzero(has_changed & has_way & np.isin(state.id, guides[is_led]))

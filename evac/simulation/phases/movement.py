@@ -1,6 +1,7 @@
 """Moves people, through seams, doors and exits. Nothing else changes a position."""
 
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +44,13 @@ class Movers(NamedTuple):
     map: Ints
 
 
+_OF_STATE = attrgetter(*Movers._fields)
+
+
 def move(space: Space, exits: Exits, state: State, clock: Clock, solution: Solution) -> Step:
     """q ← q + h u, through seams, doors and exits."""
     state.velocity, state.force = solution.velocities, solution.forces
-    before = Movers(*(getattr(state, name) for name in Movers._fields))
+    before = Movers(*_OF_STATE(state))
     state.position, state.surface, crossings = _walk_all(space, exits, before, clock.time, clock.dt)
     return Step(clock.time, state.id, before.position, before.surface, solution, crossings)
 

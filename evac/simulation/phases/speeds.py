@@ -5,7 +5,6 @@
 Neither a least nor a product depends on the order of its terms, so no feature overrules another.
 """
 
-import math
 from collections.abc import Iterable
 from operator import attrgetter
 from typing import NamedTuple
@@ -28,7 +27,7 @@ class Limit(NamedTuple):
     """On some rows, for one step. Each value is one number, or one a row."""
 
     rows: Ints
-    speed: Floats | float = math.inf  # m/s
+    speed: Floats | float | None = None  # m/s
     share: Floats | float | None = None
     spacing: Floats | float | None = None  # a factor on the time gap
     is_in_line: bool = False  # whether those whom it stops keep their place in a queue
@@ -89,21 +88,41 @@ def allow_for(
 def limit_speeds(state: State, limits: Iterable[Limit]) -> None:
     """Whoever a limit stops is waiting. Unless they are in line, their route is hidden."""
     limits = [limit for limit in limits if len(limit.rows)]
-    own = state.free_speed.copy() if limits else state.free_speed
+    limits.sort(key=lambda limit: not limit.is_in_line)  # so that no other limit takes their place
     for limit in limits:
-        np.minimum.at(state.free_speed, limit.rows, limit.speed)
+        if limit.speed is not None:
+            _lower(state, limit, limit.speed, is_a_share=False)
     for limit in limits:
         if limit.share is not None:
-            np.multiply.at(state.free_speed, limit.rows, limit.share)
+            _lower(state, limit, limit.share, is_a_share=True)
         if limit.spacing is not None:
-            np.multiply.at(state.spacing, limit.rows, limit.spacing)
-    if not limits or not (is_stopped := (state.free_speed == 0) & (own > 0)).any():
-        return
-    state.is_waiting |= is_stopped
-    for limit in limits:
-        if limit.is_in_line:
-            is_stopped[limit.rows[np.broadcast_to(limit.speed, len(limit.rows)) == 0]] = False
-    state.direction[is_stopped], state.read_at[is_stopped] = 0, np.inf
+            state.spacing[limit.rows] *= limit.spacing
+
+
+def _lower(state: State, limit: Limit, values: Floats | float, is_a_share: bool) -> None:
+    each = np.array([values]) if isinstance(values, float) else values
+    now = state.free_speed, state.is_waiting, state.direction, state.read_at
+    _lower_each(*now, limit.rows, each, is_a_share, limit.is_in_line)
+
+
+@loop
+def _lower_each(
+    speed: Floats,
+    is_waiting: Flags,
+    direction: Floats,
+    read_at: Floats,
+    rows: Ints,
+    values: Floats,
+    is_a_share: bool,
+    is_in_line: bool,
+) -> None:
+    for k in range(len(rows)):
+        i, value = rows[k], values[min(k, len(values) - 1)]
+        if value == 0 and speed[i] > 0:
+            is_waiting[i] = True
+            if not is_in_line:
+                direction[i, 0], direction[i, 1], read_at[i, 0] = 0.0, 0.0, np.inf
+        speed[i] = speed[i] * value if is_a_share else min(speed[i], value)
 
 
 @loop

@@ -4,11 +4,14 @@ If the exit were a wall to them, they would be pinned in it and would block it. 
 when the others have passed, unless they are waiting.
 """
 
+import math
+
 import numpy as np
 import shapely
 
 from evac.building.walkable import left_normal
-from evac.compiled import Flags, Floats
+from evac.compiled import Flags, Floats, Ints, kernel
+from evac.contact.space import towards
 from evac.navigation.model import Model
 from evac.simulation.state.condition import Condition
 from evac.simulation.state.present import State
@@ -21,28 +24,30 @@ class SteppingOut:
         self._model = model
         self._exits = [k for k, t in enumerate(model.thresholds) if t.kind == "exit" and t.joins]
         exits = [model.thresholds[k] for k in self._exits]
-        self._ends = np.reshape([t.ends for t in exits], (-1, 2, 2))
+        self._ends = np.reshape([t.ends for t in exits], (-1, 4))
         self._sides = np.array([(t.left, t.right) for t in exits], int).reshape(-1, 2)
-        self.is_outside = np.isin(np.arange(len(model.surfaces)), self._sides[:, 1])  # by surface
-        self._has_exit = np.isin(np.arange(len(model.surfaces)), self._sides)
+        self._is_outside = np.isin(np.arange(len(model.surfaces)), self._sides[:, 1])  # by surface
+        self.are_outside = False
+        """Whether anyone may have stepped out, and so still has to come back."""
 
     def usher(
-        self, state: State, condition: Condition, stays: Flags, shut: Flags, spontaneous: Floats
+        self,
+        state: State,
+        condition: Condition,
+        is_leaving: Flags,
+        shut: Flags,
+        spontaneous: Floats,
     ) -> None:
-        """`stays` is true for the rows of all who are not to leave by the exit in front of them."""
-        rows = np.flatnonzero(stays & self._has_exit[state.surface])
-        rows = rows[state.is_waiting[rows] | (state.free_speed[rows] > 0)]
-        if not len(rows):
-            return
-        first, along = self._ends[:, 0], self._ends[:, 1] - self._ends[:, 0]
-        offset = state.position[rows, None] - first
-        share = (np.vecdot(offset, along) / np.vecdot(along, along)).clip(0, 1)
-        is_near = np.linalg.norm(offset - share[..., None] * along, axis=2) <= _IN_THE_WAY
-        surface = state.surface[rows, None]
-        concerned = (is_near & (surface == self._sides[:, 0])) | (surface == self._sides[:, 1])
-        for k, number in np.argwhere(concerned).tolist():
-            row, index = rows[k], self._exits[number]
-            if not shut[state.gates[row], index + 1]:
+        """`is_leaving` is by id."""
+        stays = (~is_leaving[state.id] | self._is_outside[state.surface]) & ~state.is_out
+        found = _in_exits(self._ends, self._sides, state.position, state.surface, stays)
+        self.are_outside = len(found) > 0
+        for row, number in found.tolist():
+            index, can_move = (
+                self._exits[number],
+                state.is_waiting[row] or state.free_speed[row] > 0,
+            )
+            if can_move and not shut[state.gates[row], index + 1]:
                 (speed,) = condition.speed(state.id[[row]])
                 self._usher(state, row, index, stays, speed, spontaneous)
 
@@ -64,6 +69,24 @@ class SteppingOut:
         else:
             spontaneous[row] = _unit(way + 0.3 * inwards) * speed
             state.direction[row] = inwards
+
+
+@kernel
+def _in_exits(ends: Floats, sides: Ints, position: Floats, surface: Ints, stays: Flags) -> Ints:
+    """The row of each who stays and is in or outside an exit, with the number of that."""
+    found, size = np.empty((len(stays), 2), np.int64), 0
+    for i in range(len(stays)):
+        for k in range(len(ends) if stays[i] else 0):
+            if surface[i] == sides[k, 0]:
+                dx, dy = towards(ends, k, position[i, 0], position[i, 1])
+                is_in = math.sqrt(dx * dx + dy * dy) <= _IN_THE_WAY
+            else:
+                is_in = surface[i] == sides[k, 1]
+            if is_in:
+                found[size, 0], found[size, 1] = i, k
+                size += 1
+                break
+    return found[:size]
 
 
 def _unit(vector: Floats) -> Floats:

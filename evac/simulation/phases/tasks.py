@@ -47,14 +47,14 @@ class TaskRunner:
         tasks, state, done = self.tasks, self.state, []
         if len(ids := tasks.doing(FOLLOW)):  # nobody else leaves with a task in hand
             tasks.drop(ids[np.isfinite(exit_time[ids])])
-        if len(ids := tasks.doing(WAIT)):
+        if len(ids := tasks.timed()):
             done.append(ids[tasks.ends[ids] <= clock.now])
-        if len(ids := tasks.doing(GO)) and (ends := tasks.within[ids] > 0).any():
-            rows = state.rows_inside(ids[ends & (self.people.set_off[ids] <= clock.now)])
+        if len(ids := tasks.to_arrive()):
+            rows = state.rows_inside(ids[self.people.set_off[ids] <= clock.now])
             done.append(state.id[rows[state.distance[rows] <= tasks.within[state.id[rows]]]])
             done += self._held_up_inside(rows, clock.time) if clock.is_review else ()
-        for ids in filter(len, map(tasks.doing, (GO, QUEUE, FOLLOW))):
-            done.append(ids[np.isfinite(exit_time[tasks.person[ids]]) & (tasks.person[ids] >= 0)])
+        if len(ids := tasks.with_a_person()):
+            done.append(ids[np.isfinite(exit_time[tasks.person[ids]])])
         if not any(map(len, done)):
             return False
         tasks.finish(np.concatenate(done))
@@ -100,10 +100,11 @@ class TaskRunner:
     def follow(self) -> None:
         """Put followers on the maps of those whom they follow."""
         tasks, state, ways = self.tasks, self.state, self.ways
-        for row in state.rows_inside(tasks.doing(FOLLOW)).tolist():
-            id = int(state.id[row])
-            leader = state.rows_inside([person := tasks.person[id]])
-            number = int(state.map[leader[0]]) if len(leader) else -1
+        rows = state.rows_inside(tasks.doing(FOLLOW))
+        ids = state.id[rows]
+        leaders = state.find(tasks.person[ids])
+        for row, id, leader in zip(rows.tolist(), ids.tolist(), leaders.tolist(), strict=True):
+            number, person = int(state.map[leader]) if leader >= 0 else -1, tasks.person[id]
             if self._leaders_map.get(id) != number:
                 self._leaders_map[id] = number
                 unused = self.gates.unused[self.people.group[person]]

@@ -1,6 +1,6 @@
 """Each person's queue of tasks, and the feature that owns them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -40,10 +40,11 @@ class Tasks:
         self.person = np.full(population, -1)  # whom they go to, or follow
         self.exit = np.full(population, -1)  # by which they are to leave in the end, if by one
         self.left = np.zeros((len(priorities), population), np.int32)  # tasks, by feature and id
+        self.any_but_leaving = False
         self.to_begin: set[int] = set()  # ids whose task in hand is not the one last begun
         self._priority = np.array([*priorities.values(), -np.inf])  # the last is NOBODY's
         self._queues: dict[int, list[Claim]] = {}
-        self._of_kind: dict[int, Ints] = {}
+        self._lists: dict[object, Ints] = {}
 
     def claim(self, id: int) -> Claim:
         """The first in someone's queue."""
@@ -51,9 +52,24 @@ class Tasks:
 
     def doing(self, kind: int) -> Ints:
         """The ids of those with a task of this kind."""
-        if kind not in self._of_kind:
-            self._of_kind[kind] = np.flatnonzero(self.kind == kind)
-        return self._of_kind[kind]
+        return self._listed(kind, lambda: self.kind == kind)
+
+    def timed(self) -> Ints:
+        """Of those whose wait has an end."""
+        return self._listed("timed", lambda: self.ends < np.inf)
+
+    def to_arrive(self) -> Ints:
+        """Of those whose walk has one."""
+        return self._listed("to arrive", lambda: self.within > 0)
+
+    def with_a_person(self) -> Ints:
+        return self._listed("with a person", lambda: self.person >= 0)
+
+    def _listed(self, key: object, are_such: Callable[[], Flags]) -> Ints:
+        """The same until a task is begun."""
+        if key not in self._lists:
+            self._lists[key] = np.flatnonzero(are_such())
+        return self._lists[key]
 
     def are_free_for(self, feature: int) -> Flags:
         is_lower = self._priority < self._priority[feature]
@@ -108,7 +124,8 @@ class Tasks:
         self.is_leaving[ids] = _is_leaving(task, is_last)
         self.ends[ids], self.person[ids] = np.inf, -1 if (it := person_of(task)) is None else it
         self.within[ids] = task.within if isinstance(task, Go) else 0
-        self._of_kind.clear()
+        self._lists.clear()
+        self.any_but_leaving = bool(np.count_nonzero(self.kind != LEAVE))
 
 
 def _is_leaving(task: Task, is_last: bool) -> bool:
