@@ -45,6 +45,7 @@ _COS, _SIN = np.cos(_SIDESTEPS), np.sin(_SIDESTEPS)
 
 _CLOSE = 0.1  # the gap in metres within which people make room
 _GLANCING, _HEAD_ON = 0.05, 0.25  # cosines of approach between which the urge to do so grows
+_ACROSS = math.radians(70)  # from the path of someone for whom those who wait step aside
 _NEXT_RANK = 0.15  # metres between a rank that is taken on and the one that it is taken from
 _FOLLOWING = 0.5  # the cosine between headings above which one of two people leads the other
 _FADING = 0.8  # the share of a promotion that lasts from one decision to the next
@@ -175,11 +176,24 @@ def make_room(
             closing = -in_frame(seen.x[k], seen.y[k], row(standing.step, j))[0] / distance
             if closing > _GLANCING:
                 urge = min(closing / _HEAD_ON, 1.0) * (1 - gap / _CLOSE) / distance
-                x, y = x - urge * seen.x[k], y - urge * seen.y[k]
+                away = -seen.x[k], -seen.y[k]
+                if not people.walking[i] and standing.rank[i] < math.inf:  # they wait
+                    away = _to_the_side(away, row(standing.step, j), distance)
+                x, y = x + urge * away[0], y + urge * away[1]
                 taken_on = min(taken_on, standing.rank[j] + _NEXT_RANK)
     urge = math.sqrt(x * x + y * y)
     scale = STEP_ASIDE / max(urge, 1.0)
     return (scale * x, scale * y), min(urge, 1.0), taken_on
+
+
+@inner
+def _to_the_side(
+    away: tuple[float, float], theirs: tuple[float, float], length: float
+) -> tuple[float, float]:
+    """Mostly across the path of someone who comes, so as not to be driven along it."""
+    side = _ACROSS if in_frame(*away, theirs)[1] >= 0 else -_ACROSS
+    x, y = turned(theirs, math.cos(side), math.sin(side))
+    return length * x, length * y
 
 
 @inner

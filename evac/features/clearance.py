@@ -2,13 +2,14 @@
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from evac.building.fire import floor_and_room
 from evac.building.schema import Scenario
-from evac.compiled import Floats
+from evac.compiled import Floats, Ints, loop
 from evac.plugins.feature import Feature, Report
 from evac.plugins.run_view import RunView
+
+_EVERYWHERE = -np.inf, -np.inf, np.inf, np.inf
 
 
 class Clearance(Feature):
@@ -28,6 +29,11 @@ class Clearance(Feature):
         self._places = {name: floor_and_room(run.scenario.building, name) for name in names}
         shapely.prepare([area for _, area in self._places.values()])
         self._empty_from = dict.fromkeys(self._places, 0.0)
+        self._bounds = {
+            name: tuple(np.reshape(_EVERYWHERE if area is None else area.bounds, (2, 2)))
+            for name, (_, area) in self._places.items()
+        }
+        self._found = np.empty((2, len(run.people)))
 
     def step(self, run: RunView) -> None:
         for name in self._occupied(run):
@@ -42,15 +48,26 @@ class Clearance(Feature):
 
     def _occupied(self, run: RunView) -> list[str]:
         crowd, occupied = run.crowd(), []
-        surface = crowd.surface_index
+        surface, position = crowd.surface_index, crowd.position
         for name, (floor, area) in self._places.items():
-            is_on_it = surface == floor
-            if np.count_nonzero(is_on_it) and (
-                area is None or _any_in(area, crowd.position[is_on_it])
+            low, high = self._bounds[name]
+            count = _gather(surface, position, floor, low, high, self._found)
+            if count and (
+                area is None or shapely.intersects_xy(area, *self._found[:, :count]).any()
             ):
                 occupied.append(name)
         return occupied
 
 
-def _any_in(area: BaseGeometry, position: Floats) -> bool:
-    return bool(shapely.intersects_xy(area, position[:, 0], position[:, 1]).any())
+@loop
+def _gather(
+    surface: Ints, position: Floats, floor: int, low: Floats, high: Floats, found: Floats
+) -> int:
+    """Put the x and y of those on a floor and within a box into `found`. Returns how many."""
+    count = 0
+    for i in range(len(surface)):
+        x, y = position[i, 0], position[i, 1]
+        if surface[i] == floor and low[0] <= x <= high[0] and low[1] <= y <= high[1]:
+            found[0, count], found[1, count] = x, y
+            count += 1
+    return count

@@ -15,11 +15,9 @@ from numpy.typing import ArrayLike
 from evac.building.entry import unknown_name
 from evac.compiled import Floats, Ints
 from evac.errors import InputError, Problem
-from evac.plugins.situation import Situation
 from evac.plugins.tasks import Task
 from evac.simulation.arguments import as_number, as_values, check_task
 from evac.simulation.phases.behaviour import MAX_SPEED
-from evac.simulation.phases.features import Orders
 from evac.simulation.phases.speeds import Limit
 from evac.simulation.run import Run
 from evac.simulation.state.cars import Car
@@ -30,13 +28,7 @@ _MOST_SPACING, _MOST_WARNINGS = 100.0, 1000
 
 
 class LiveView(ReadingView):
-    __slots__ = "_method", "_orders"
-
-    def __init__(
-        self, run: Run, feature: int, situation: Situation, orders: Orders, method: str
-    ) -> None:
-        super().__init__(run, feature, situation)
-        self._orders, self._method = orders, method
+    __slots__ = ()
 
     def assign(self, ids: ArrayLike, *tasks: Task) -> None:
         ids = self._ids(ids)

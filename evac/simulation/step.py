@@ -110,11 +110,14 @@ def restrain(run: Run) -> Situation:
     """Combine all limits on speed, and open the doors of cars to those who may pass."""
     state, orders, caps = run.state, run.orders, run.flow_caps
     if run.features or caps.exist:
-        state.is_waiting[:] = False
-        limits = run.task_runner.limits() if run.tasks.any_but_leaving else ()
-        limit_speeds(state, [*orders.limits, *limits])
+        state.is_waiting.fill(False)
+        of_tasks = run.task_runner.limits() if run.tasks.any_but_leaving else ()
+        if limits := [*orders.limits, *of_tasks]:
+            limit_speeds(state, limits)
         for lift, rows in orders.admitted:
             run.gates.open_car(state.gates, rows, lift)
+        if run.stepping_out.are_outside:
+            state.gates[run.stepping_out.outside(state)] = run.gates.returning
     situation = run.situation()
     if caps.exist:  # only those who can walk on are given a turn
         limit_speeds(

@@ -15,6 +15,7 @@ from evac.plugins.run_view import Ahead, People, RunView, Way
 from evac.plugins.situation import Situation
 from evac.plugins.tasks import Places, as_places
 from evac.simulation.arguments import as_ids, as_number, check_places
+from evac.simulation.phases.features import Orders
 from evac.simulation.run import Run
 
 _FURTHEST = 1000.0  # metres that anyone can look ahead
@@ -59,10 +60,14 @@ class _People:
 
 
 class ReadingView(RunView):
-    __slots__ = "_feature", "_run", "_situation"
+    __slots__ = "_feature", "_method", "_orders", "_run", "_situation"
 
-    def __init__(self, run: Run, feature: int, situation: Situation) -> None:
+    def __init__(
+        self, run: Run, feature: int, situation: Situation, orders: Orders, method: str
+    ) -> None:
+        """For one call of a feature's `method`. Its commands go to `orders`."""
         self._run, self._feature, self._situation = run, feature, situation
+        self._orders, self._method = orders, method
 
     @property
     def scenario(self) -> Scenario:

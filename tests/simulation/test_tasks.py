@@ -98,7 +98,7 @@ def test_the_order_of_features_changes_nothing(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("by_a_limit", [False, True])
 def test_someone_who_waits_makes_room_and_has_no_speed(seed, by_a_limit):
-    flat, seen = Flat(seed, corridor=(0.95, 1.1)), []
+    flat, seen = Flat(seed, corridor=(1.05, 1.2)), []
 
     class Watching(evac.Orderly):
         def velocity(self, crowd):
@@ -138,6 +138,16 @@ def test_no_exit_takes_out_someone_who_has_more_to_do(seed):
     people = [flat.at(0.3, 0.55), {"count": 15, "room": "a", "exits": "west"}]
     result = Audit(flat.scenario(people, giving(0, Wait(45), Go("ground/c"))), seed).result
     assert result.evacuated == 16 and result.table["exit"][0] == "east"
+
+
+def test_someone_who_has_stepped_outside_is_not_locked_out():
+    flat, surfaces = Flat(11, corridor=(1.0, 1.3)), set()
+    note = feature(step=lambda run: surfaces.update(run.crowd(0).surface), name="note")
+    people = [flat.at(0.3, 0.55), {"count": 10, "room": "a", "exits": "west"}]
+    scenario = flat.scenario(
+        people, giving(0, Wait(60)), note, events={"time": 50, "close": "west"}
+    )
+    assert Audit(scenario).result.table["exit"][0] == "east" and "outside" in surfaces
 
 
 @pytest.mark.parametrize("seed", SEEDS)

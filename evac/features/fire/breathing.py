@@ -12,7 +12,7 @@ from evac.building.writer import plain
 from evac.compiled import Floats, Ints, loop
 from evac.features.fire.margin import fire_summary
 from evac.fire import effects
-from evac.fire.cells import cells_of
+from evac.fire.cells import Cells, cell_at, cells_of
 from evac.fire.exposure import Exposure
 from evac.fire.field import FireField, stamp
 from evac.fire.hazards import HAZARDS, limits_of
@@ -66,11 +66,12 @@ class Breathing:
 
     def step(self, run: RunView) -> None:
         crowd, seen, time = run.crowd(), self._exposure, run.time
-        ids, cell = crowd.id, self._cells(crowd)
-        sheltered = run.people.sheltered_time
-        _note_visits(seen.last_visit, cell, ids, seen.fell, sheltered, time + run.dt)
+        ids, sheltered = crowd.id, run.people.sheltered_time
+        where = crowd.surface_index, crowd.position
+        _visit(seen.field.cells, *where, ids, seen.fell, sheltered, seen.last_visit, time + run.dt)
         if round(time / run.dt) == self._next:
             self._next += self._every
+            cell = self._cells(crowd)
             is_exposed = (cell >= 0) & np.isnan(seen.fell[ids])
             rows = np.flatnonzero(is_exposed & (np.isnan(sheltered[ids]) | (time < seen.field.end)))
             seen.breathe(ids[rows], cell[rows], time, self._breath)
@@ -124,10 +125,18 @@ class Breathing:
 
 
 @loop
-def _note_visits(
-    last_visit: Floats, cell: Ints, ids: Ints, fell: Floats, sheltered: Floats, time: float
+def _visit(
+    cells: Cells,
+    surface: Ints,
+    position: Floats,
+    ids: Ints,
+    fell: Floats,
+    sheltered: Floats,
+    last_visit: Floats,
+    time: float,
 ) -> None:
-    """Of those who are on their way to safety."""
+    """Note the cells of those who are on their way to safety."""
     for k in range(len(ids)):
-        if cell[k] >= 0 and np.isnan(fell[ids[k]]) and np.isnan(sheltered[ids[k]]):
-            last_visit[cell[k]] = time
+        cell = cell_at(cells, surface[k], position[k, 0], position[k, 1])
+        if cell >= 0 and np.isnan(fell[ids[k]]) and np.isnan(sheltered[ids[k]]):
+            last_visit[cell] = time

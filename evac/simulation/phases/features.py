@@ -3,7 +3,7 @@
 import math
 import zlib
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from inspect import isfunction, signature
 from itertools import count
@@ -23,15 +23,17 @@ from evac.plugins.registry import BUILT_IN, Registry
 from evac.simulation.phases.speeds import Limit
 
 
-@dataclass(slots=True)
 class Orders:
     """The commands of one step."""
 
-    changes: list[Callable[[], object]] = field(default_factory=list)
-    limits: list[Limit] = field(default_factory=list)
-    pushes: list[tuple[Ints, Floats]] = field(default_factory=list)  # rows and velocities
-    admitted: list[tuple[int, Ints]] = field(default_factory=list)  # the number of a lift, and rows
-    notes: list[tuple[Floats, Ints, Floats]] = field(default_factory=list)  # array, ids and values
+    __slots__ = "admitted", "changes", "limits", "notes", "pushes"
+
+    def __init__(self) -> None:
+        self.changes: list[Callable[[], object]] = []
+        self.notes: list[tuple[Floats, Ints, Floats]] = []  # an array, ids and values
+        self.limits: list[Limit] = []
+        self.pushes: list[tuple[Ints, Floats]] = []  # rows and velocities
+        self.admitted: list[tuple[int, Ints]] = []  # the number of a lift, and rows
 
     def carry_out(self) -> None:
         """What is to last. The rest is for later phases of the step."""

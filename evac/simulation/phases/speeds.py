@@ -6,7 +6,6 @@ Neither a least nor a product depends on the order of its terms, so no feature o
 """
 
 from collections.abc import Iterable
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -33,43 +32,15 @@ class Limit(NamedTuple):
     is_in_line: bool = False  # whether those whom it stops keep their place in a queue
 
 
-class _Ground(NamedTuple):
-    """By surface, as in `Model`."""
-
-    uphill: Floats
-    is_ramp: Flags
-    ease: Floats
-
-
-class _People(NamedTuple):
-    """By id, as in `Population`."""
-
-    set_off: Floats
-    speeds: Floats
-    feels_pitch: Flags
-    spacing: Floats
-
-
-class _Present(NamedTuple):
-    """By row, as in `State`. The last three are set."""
-
-    id: Ints
-    surface: Ints
-    direction: Floats
-    free_speed: Floats
-    spacing: Floats
-    gates: Ints
-
-
-_OF_PEOPLE, _OF_STATE = attrgetter(*_People._fields), attrgetter(*_Present._fields)
-
-
 def set_own_speeds(
     time: float, people: Population, gates: Ints, model: Model, state: State
 ) -> None:
     """Set `free_speed`, `spacing` and `gates` in the state. `gates` is by id."""
-    ground = _Ground(model.uphill, model.is_ramp, model.ease)
-    _set(time, ground, _People(*_OF_PEOPLE(people)), gates, _Present(*_OF_STATE(state)))
+    # Plain tuples, which numba takes in half the time of named ones.
+    ground = model.uphill, model.is_ramp, model.ease
+    own = people.set_off, people.speeds, people.feels_pitch, people.spacing, gates
+    where = state.id, state.surface, state.direction
+    _set(time, ground, own, where, state.free_speed, state.spacing, state.gates)
 
 
 def allow_for(
@@ -126,18 +97,28 @@ def _lower_each(
 
 
 @loop
-def _set(time: float, ground: _Ground, people: _People, gates: Ints, now: _Present) -> None:
-    for i in range(len(now.id)):
-        me, s = now.id[i], now.surface[i]
-        speed, now.spacing[i] = people.speeds[me, LEVEL], people.spacing[me]
-        x, y = ground.uphill[s, 0], ground.uphill[s, 1]
+def _set(
+    time: float,
+    ground: tuple[Floats, Flags, Floats],
+    own: tuple[Floats, Floats, Flags, Floats, Ints],
+    where: tuple[Ints, Ints, Floats],
+    free_speed: Floats,
+    spacing: Floats,
+    gates: Ints,
+) -> None:
+    uphill, is_ramp, ease = ground  # by surface
+    set_off, speeds, feels_pitch, own_spacing, own_gates = own  # by id
+    id, surface, direction = where  # by row
+    for i in range(len(id)):
+        me, s = id[i], surface[i]
+        speed, spacing[i] = speeds[me, LEVEL], own_spacing[me]
+        x, y = uphill[s, 0], uphill[s, 1]
         if x != 0 or y != 0:
-            going_down = now.direction[i, 0] * x + now.direction[i, 1] * y < 0
-            gait = ON_A_SLOPE[int(ground.is_ramp[s]), int(going_down)]
-            ease = ground.ease[s] if people.feels_pitch[me, gait] else 1.0
-            speed = people.speeds[me, gait] * ease
-            now.spacing[i] *= 1.0 if ground.is_ramp[s] else STAIR_SPACING
-        if people.set_off[me] > time:
-            now.free_speed[i], now.gates[i] = 0.0, gates[me] // ROWS * ROWS + STILL
+            going_down = direction[i, 0] * x + direction[i, 1] * y < 0
+            gait = ON_A_SLOPE[int(is_ramp[s]), int(going_down)]
+            speed = speeds[me, gait] * (ease[s] if feels_pitch[me, gait] else 1.0)
+            spacing[i] *= 1.0 if is_ramp[s] else STAIR_SPACING
+        if set_off[me] > time:
+            free_speed[i], gates[i] = 0.0, own_gates[me] // ROWS * ROWS + STILL
         else:
-            now.free_speed[i], now.gates[i] = speed, gates[me]
+            free_speed[i], gates[i] = speed, own_gates[me]

@@ -30,6 +30,10 @@ class SteppingOut:
         self.are_outside = False
         """Whether anyone may have stepped out, and so still has to come back."""
 
+    def outside(self, state: State) -> Flags:
+        """Those who are outside an exit, but have not left."""
+        return self._is_outside[state.surface] & ~state.is_out
+
     def usher(
         self,
         state: State,
@@ -39,7 +43,7 @@ class SteppingOut:
         spontaneous: Floats,
     ) -> None:
         """`is_leaving` is by id."""
-        stays = (~is_leaving[state.id] | self._is_outside[state.surface]) & ~state.is_out
+        stays = (~is_leaving[state.id] & ~state.is_out) | self.outside(state)
         found = _in_exits(self._ends, self._sides, state.position, state.surface, stays)
         self.are_outside = len(found) > 0
         for row, number in found.tolist():

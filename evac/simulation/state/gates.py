@@ -35,8 +35,10 @@ class Unused(NamedTuple):
 class Gates:
     """`shut` and `exits.counts` have a row for each kind of person, as `gate_rows` gives them.
 
-    These rows are repeated for each lift, with the door open at which its car stands. `period` is
-    how things stand now, and `periods` how the file's events alone would have them stand.
+    These rows are repeated for each lift, with the door open at which its car stands. The last row,
+    `returning`, is for those who have stepped outside an exit: they are never locked out.
+
+    `period` is how things stand now, and `periods` how the file's events alone would have it.
     """
 
     def __init__(self, scenario: Scenario, model: Model, group: Ints, is_wheeled: Flags) -> None:
@@ -50,8 +52,10 @@ class Gates:
         counts, shut = _tables(model, self.unused)
         self._rows, lifts = len(shut), len(scenario.building.lifts)
         run_out = np.array([threshold.run_out for threshold in model.thresholds])
-        self.exits = Exits(np.tile(counts, (1 + lifts, 1)), run_out)
-        self._always = np.tile(np.c_[np.ones(len(shut), bool), shut], (1 + lifts, 1))
+        counts, shut = (np.tile(table, (1 + lifts, 1)) for table in (counts, shut))
+        self.returning, none = len(shut), np.zeros((1, len(model.thresholds)), bool)
+        self.exits = Exits(np.r_[counts, none], run_out)
+        self._always = np.c_[np.ones(len(shut) + 1, bool), np.r_[shut, none]]
         self._car_doors: dict[int, int | None] = {}
         self._ordered: dict[tuple[int, str], float] = {}  # until when, by feature and name
         self._due = 0.0  # seconds at which something may next change
@@ -108,7 +112,7 @@ class Gates:
         for lift, threshold in self._car_doors.items():
             if threshold is not None:
                 self.shut[(1 + lift) * self._rows : (2 + lift) * self._rows, threshold + 1] = False
-        self.shut[:, [index + 1 for index in self.closed]] = True
+        self.shut[: self.returning, [index + 1 for index in self.closed]] = True
 
 
 def _tables(model: Model, unused: list[Unused]) -> tuple[Flags, Flags]:
