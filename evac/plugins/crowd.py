@@ -188,6 +188,8 @@ class Crowd:
     def route_swing(self) -> Floats:
         """(n,) Radians left of `route_direction` that keep a crowd spread out round a bend."""
         now, others, walls = self._situation.present, self.neighbours(BESIDE), self.walls(BESIDE)
+        if now.position is not self._situation.bodies.position:
+            raise ValueError("this crowd is that of an earlier step")
         speed = np.linalg.norm(now.velocity, axis=1, keepdims=True)
         heading = np.where(
             speed > _MOVING, now.velocity / np.maximum(speed, _MOVING), now.direction

@@ -197,6 +197,20 @@ def test_going_to_someone_follows_them_about_and_counts_as_going_back():
     assert seen[5] == [True, False] and audit.result.evacuated == 2
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_someone_who_walks_away_is_reached_where_they_are_now(seed):
+    flat, gaps = Flat(seed), []
+
+    def note(run):
+        if not gaps and run.time > 1 and run.crowd(0).task[0] == "leave":
+            crowd = run.crowd()
+            gaps.append(np.linalg.norm(np.diff(crowd.position, axis=0)) - crowd.radius.sum())
+
+    people = [flat.at(1, 0.8, speed=1.3), flat.at(4, 0.8, speed=0.7, exits="east", radius=0.35)]
+    evac.simulate(flat.scenario(people, giving(0, Go(1)), feature(step=note, name="note")))
+    assert 0 < gaps[0] < 0.85
+
+
 def test_a_queue_stands_short_of_its_place_and_keeps_its_route():
     flat, last = Flat(9), {}
 

@@ -23,6 +23,7 @@ from evac.simulation.state.tasks import FOLLOW, GO, LEAVE, QUEUE, WAIT, Tasks
 
 _STAND_BACK = 0.7  # metres from its place at which the head of a queue stands
 _MOVED = 1.0  # metres that someone must have moved for those who go to them to aim anew
+_STRIDE = 0.3  # and that they may have moved since, for those to have reached them
 _HELD_UP, _PROGRESS = 3.0, 0.5  # seconds in which someone who is held up gains fewer metres
 
 
@@ -51,7 +52,7 @@ class TaskRunner:
             done.append(ids[tasks.ends[ids] <= clock.now])
         if len(ids := tasks.to_arrive()):
             rows = state.rows_inside(ids[self.people.set_off[ids] <= clock.now])
-            done.append(state.id[rows[state.distance[rows] <= tasks.within[state.id[rows]]]])
+            done.append(self._arrived(rows))
             done += self._held_up_inside(rows, clock.time) if clock.is_review else ()
         if len(ids := tasks.with_a_person()):
             done.append(ids[np.isfinite(exit_time[tasks.person[ids]])])
@@ -193,6 +194,19 @@ class TaskRunner:
             ways.aim[ids] = NOWHERE
             ways.follow(rows, -1)
             self._leaders_map |= dict.fromkeys(ids.tolist(), -1)
+
+    def _arrived(self, rows: Ints) -> Ints:
+        """The ids of those who are near enough. A person must still be where they were aimed at."""
+        state, tasks, radius = self.state, self.tasks, self.people.radius
+        ids, person = state.id[rows], tasks.person[state.id[rows]]
+        reach = tasks.within[ids] + (radius[ids] + radius[person]) * (person >= 0)
+        is_there = state.distance[rows] <= reach
+        for k in (is_there & (person >= 0)).nonzero()[0].tolist():
+            apart = np.linalg.norm(self._where_is(person[k])[1] - state.position[rows[k]])
+            is_there[k] = apart <= reach[k] + _STRIDE and len(state.rows_inside([person[k]]))
+            for task, same in self._by_task(ids[[k]]) if not is_there[k] else ():
+                self._direct(same, task)
+        return ids[is_there]
 
     def _held_up_inside(self, rows: Ints, time: float) -> Iterator[Ints]:
         """Those who are in the room that they were sent to, and get no nearer to its middle."""

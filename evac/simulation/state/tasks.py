@@ -87,8 +87,9 @@ class Tasks:
         if place is not None:
             del queue[place]
         else:
-            comes_first = (self._priority[claim.owner] >= self._priority[owner] for claim in queue)
-            place = max(sum(comes_first), min(int(is_in_a_car), len(queue)))
+            before_it = [self._priority[claim.owner] >= self._priority[owner] for claim in queue]
+            before_it[:1] = [is_in_a_car or it for it in before_it[:1]]
+            place = max((k + 1 for k, it in enumerate(before_it) if it), default=0)
         if tasks:
             queue.insert(place, Claim(owner, tasks))
         self.left[owner, id] = len(tasks)
