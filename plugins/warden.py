@@ -17,22 +17,22 @@ class Warden(evac.Feature):
     delay: float = 10.0  # seconds from being alerted until setting off
 
     def start(self, run: evac.RunView) -> None:
-        self.wardens = np.flatnonzero(run.people.group == self.group)
-        if not len(self.wardens):
-            raise evac.InputError(f"nobody is in a group called '{self.group}'")
+        self.wardens = run.ids_of(self.group)
         run.way(self.wardens, self.rooms)  # which refuses a misspelt room at once
-        self.to_do, self.room_of = list(self.rooms), dict[int, str]()
+        self.to_do = list(self.rooms)
         self.swept: dict[str, float] = {}
         self.alerted = np.full(len(run.people), np.nan)
         run.assign(self.wardens, evac.Wait())
 
     def step(self, run: evac.RunView) -> None:
-        wardens, left = run.crowd(self.wardens), run.people.tasks_left
-        for id, distance in zip(wardens.id, wardens.route_distance, strict=True):
+        # While another feature has a warden, their route is that of its task.
+        wardens = run.crowd(self.wardens[run.people.is_free[self.wardens]])
+        left = run.people.tasks_left
+        for k, id in enumerate(wardens.id):
             if left[id] == SEARCHING:
-                self.alert_those_in(run, self.room_of[id])
-            elif left[id] == IDLE or (left[id] == GOING and distance == np.inf):
-                self.room_of[id] = room = self.to_do.pop(0) if self.to_do else ""
+                self.alert_those_in(run, f"{wardens.floor[k]}/{wardens.room[k]}")
+            elif left[id] == IDLE or (left[id] == GOING and wardens.route_distance[k] == np.inf):
+                room = self.to_do.pop(0) if self.to_do else None
                 tasks = (evac.Go(room), evac.Wait(self.search), evac.Wait()) if room else ()
                 run.assign(id, *tasks)
 

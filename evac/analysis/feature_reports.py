@@ -27,6 +27,8 @@ def report_of(run: Run) -> Report:
             whole.columns |= own.columns
         else:
             _add_a_plugins(whole, own, plugged, len(run.people))
+            for id in run.condition.fallen.tolist():
+                own.reasons.pop(id, None)
         whole.reasons = own.reasons | whole.reasons
     return whole
 
@@ -73,4 +75,4 @@ def _check_reasons(report: Report, population: int) -> None:
         if id not in range(population) or not isinstance(reason, str):
             raise ValueError(f"{id!r}: {reason!r} is not an id and a reason in words")
         if reason.startswith((SHELTERED, INCAPACITATED)):
-            raise ValueError(f"'{reason}' is for evac to say. Use run.mark()")
+            raise ValueError(f"'{reason}' is for evac to say. Use run.shelter() or run.mark()")

@@ -128,8 +128,9 @@ def _safety(run: Run, left: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _were_not_alone(run: Run) -> Flags:
-    """Those who rode a lift, were helped or helped, for whom a walk alone says nothing."""
+    """Those for whom a walk alone says nothing: in a lift, in a team, or with a plugin's tasks."""
     groups = run.scenario.people
     staff = {group.helped_by.group for group in groups if group.helped_by}
     in_a_team = np.array([bool(group.helped_by) or group.name in staff for group in groups])
-    return in_a_team[run.people.group] | run.cars.has_ridden
+    by_plugins = run.tasks.had_errands[[not it.is_built_in for it in run.features]].any(axis=0)
+    return in_a_team[run.people.group] | run.cars.has_ridden | by_plugins

@@ -59,12 +59,18 @@ class Refuges(Feature):
             self._send(run)
 
     def _find_seekers(self, run: RunView) -> None:
-        """Those who have no way out, and for whom no other feature has anything better."""
+        """Those who have no way out, unless another feature takes them elsewhere."""
         crowd, people = run.crowd(), run.people
-        ids = np.union1d(self._seekers, crowd.id[crowd.route_distance == np.inf])
-        ids = run.crowd(ids[people.is_free[ids]]).id
+        crowd = run.crowd(np.union1d(self._seekers, crowd.id[crowd.route_distance == np.inf]))
+        position, surface = crowd.position, crowd.surface_index
+        waits_there = np.zeros(len(crowd), bool)
+        for floor, area in zip(self._floors, self._areas, strict=True):
+            here = surface == floor
+            waits_there[here] |= shapely.contains_xy(area, *position[here].T)
+        waits_there &= crowd.task == "wait"
+        ids = crowd.id[people.is_free[crowd.id] | waits_there]
         fallen_there = np.flatnonzero(people.is_incapacitated & (self._refuge >= 0))
-        seekers = np.r_[ids[run.way(ids).distance == np.inf], fallen_there]
+        seekers = np.union1d(ids[run.way(ids).distance == np.inf], fallen_there)
         run.assign(gone := np.setdiff1d(self._seekers, seekers))
         self._seekers, self._first_in[gone] = seekers, np.inf
 
@@ -79,10 +85,9 @@ class Refuges(Feature):
                 fit = max((np.cumsum(self._space[ids]) <= area.area).sum(), 1)
                 refuge[ids[:fit]] = number
         if len(changed := np.flatnonzero(refuge != self._refuge)):
-            came, went = changed[refuge[changed] >= 0], changed[refuge[changed] < 0]
+            came = changed[refuge[changed] >= 0]
             self._refuge, self._first_in[came] = refuge, np.minimum(self._first_in[came], run.time)
-            run.mark(came, is_sheltered=True)
-            run.mark(went, is_sheltered=False)
+        run.shelter(id[refuge[id] >= 0])
 
     def _send(self, run: RunView) -> None:
         ids = self._seekers

@@ -50,7 +50,7 @@ class Strangers(Feature):
         )
         for group in run.scenario.people:
             if group.knows is not None and not group.helped_by:
-                self._is_stranger[own := groups == group.name] = True
+                self._is_stranger[own := run.ids_of(group.name)] = True
                 chances[own] = [group.knows.get(name, 0) for name in self._names]
         self._familiar: Flags = run.rng.random(chances.shape) < chances
         self._noticed = np.zeros_like(self._familiar)

@@ -18,6 +18,7 @@ from evac.walking.lanes import BESIDE, swings
 from evac.walking.surroundings import Nearby, People
 
 _MOVING = 0.05  # m/s above which a velocity shows where someone is heading
+_STALE = "this crowd is from an earlier step. Keep its `id`, and ask for a crowd in each step"
 _FURTHEST = 1e5  # metres; an infinite reach would have no grid cell
 
 
@@ -189,7 +190,7 @@ class Crowd:
         """(n,) Radians left of `route_direction` that keep a crowd spread out round a bend."""
         now, others, walls = self._situation.present, self.neighbours(BESIDE), self.walls(BESIDE)
         if now.position is not self._situation.bodies.position:
-            raise ValueError("this crowd is that of an earlier step")
+            raise ValueError(_STALE)
         speed = np.linalg.norm(now.velocity, axis=1, keepdims=True)
         heading = np.where(
             speed > _MOVING, now.velocity / np.maximum(speed, _MOVING), now.direction
@@ -276,6 +277,8 @@ class Crowd:
     def _mine(self, values: NDArray[Any], name: str = "") -> NDArray[Any]:
         if name in self._replaced:
             return _read_only(self._replaced[name])
+        if self._rows is not None and self._situation.id is not self._situation.present.id:
+            raise ValueError(_STALE)
         # A copy, since numpy lets some functions write to an array that is marked as read-only.
         values = values.copy() if self._rows is None else values.take(self._rows, 0)
         values.setflags(write=False)

@@ -4,7 +4,7 @@ import ast
 import inspect
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, get_origin, get_type_hints
 
@@ -41,8 +41,11 @@ def parameters_of(rule: type) -> dict[str, Any]:
     }
 
 
-def checked(rule: type, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The given values as their types. An InputError has each problem under its parameter."""
+def checked(rule: type, given: Mapping[str, Any], have: Collection[str] = ()) -> dict[str, Any]:
+    """The given values as their types. An InputError has each problem under its parameter.
+
+    `have` names the parameters that an instance already has.
+    """
     hints, values, problems = parameters_of(rule), {}, []
     owner, spelt = name_of(rule), {plain_key(name): name for name in hints}
     for key, value in given.items():
@@ -57,7 +60,7 @@ def checked(rule: type, given: Mapping[str, Any]) -> dict[str, Any]:
             general = Problem(f"'{owner}' cannot have {name} {show(value)}. {cure}", (key,))
             problems += list(_own_problems(error, key)) or [general]
     refuse(problems)
-    missing = [name for name in hints if name not in values and not hasattr(rule, name)]
+    missing = [name for name in hints if name not in (*values, *have) and not hasattr(rule, name)]
     refuse(Problem(f"'{owner}' needs a value for '{name}'. Add it") for name in missing)
     return values
 

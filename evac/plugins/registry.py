@@ -97,7 +97,7 @@ class Registry:
         with at(*place):
             if isinstance(rule, KINDS[kind].base):
                 rule = copy.deepcopy(rule)  # what one run leaves in it must not reach the next
-                vars(rule).update(checked(type(rule), choice.parameters))
+                vars(rule).update(checked(type(rule), choice.parameters, set(vars(rule))))
                 return rule
             if rule is None:
                 raise InputError(unknown_name(kind, choice.name, self.offers(kind)))

@@ -27,7 +27,7 @@ class People(Protocol):
     leader: Ints  # of their party; their own id if they are in none
     exit: Names  # by which they left, or ""
     exit_time: Floats  # seconds, or NaN
-    sheltered_time: Floats  # seconds since when they have been marked as sheltered, or NaN
+    sheltered_time: Floats  # seconds since when they have been sheltered, or NaN
     is_incapacitated: Flags
     tasks_left: Ints  # of those that this feature gave them, with the one in hand
     is_free: Flags  # whether this feature's tasks would come first
@@ -100,6 +100,10 @@ class RunView(ABC):
     @abstractmethod
     def stopped(self) -> frozenset[str]:
         """The escalators that are stopped now."""
+
+    @abstractmethod
+    def ids_of(self, group: str) -> Ints:
+        """Everyone in a group of the building file, inside or not."""
 
     @abstractmethod
     def crowd(self, ids: ArrayLike | None = None) -> Crowd:
@@ -180,11 +184,14 @@ class RunView(ABC):
         """From now on they and their parties take a detour of up to `seconds` round a stretch."""
 
     @abstractmethod
+    def shelter(self, ids: ArrayLike) -> None:
+        """For this step, they count as in a refuge, unless they are on their way out."""
+
+    @abstractmethod
     def mark(
         self,
         ids: ArrayLike,
         *,
-        is_sheltered: bool | None = None,
         is_incapacitated: bool = False,
         visibility: ArrayLike | None = None,
         dose: ArrayLike | None = None,

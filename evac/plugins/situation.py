@@ -74,6 +74,7 @@ class Situation:
     ways: Ways
     space: Space
     bodies: Bodies
+    id: Ints  # as it was then: the rows of `present` change when people come or go
     _cells: Cells | None = None
 
     def cells(self) -> Cells:

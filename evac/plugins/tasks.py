@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 Place = str | tuple[str, float, float] | int
-"""An exit, a `floor/name` of a lift, refuge, room or door, a `(floor, x, y)`, or a person's id."""
+"""An exit, a `floor/name` of a lift, refuge, room, door or stair, a point, or a person's id."""
 
 Places = Place | Sequence[Place]
 """Of several, the nearest counts, and one that can be reached without stairs comes first."""
@@ -86,7 +86,9 @@ def as_places(given: Any) -> tuple[Place, ...]:
     if not places:
         raise ValueError("the list of places is empty")
     if len(places) > 1 and any(isinstance(place, int) for place in places):
-        raise ValueError("a person cannot be one of several places. Write a point as (floor, x, y)")
+        raise ValueError(
+            "write a point as (floor, x, y). A number alone is a person, and is in no list"
+        )
     return places
 
 

@@ -55,7 +55,7 @@ def disagreement(summary: dict[str, Any], table: Table) -> str | None:
             f"{table['speed'][last]:.2f} m/s to exit '{table['exit'][last]}', and would need "
             f"{table['free_time'][last]:.0f} s even alone."
         )
-    else:
+    elif "features" not in summary:  # or else the time may well be lost on what those do
         late = [
             row
             for row in rows

@@ -8,9 +8,9 @@ import numpy as np
 from evac.building.entry import unknown_name
 from evac.compiled import Floats, Ints, loop
 from evac.errors import InputError
-from evac.plugins.tasks import Go, Leave, Place, Queue, Task, places_of
+from evac.plugins.tasks import Go, Leave, Place, Queue, places_of
 from evac.simulation.places import Places
-from evac.simulation.state.tasks import person_of
+from evac.simulation.state.tasks import KINDS, person_of
 
 
 def as_ids(given: Any, population: int) -> Ints:
@@ -47,7 +47,7 @@ def as_values(name: str, given: Any, count: int, most: float, least: float = 0.0
 
 
 def check_task(task: Any, ids: Ints, places: Places, population: int) -> None:
-    if not isinstance(task, Task):
+    if type(task) not in KINDS:
         raise TypeError(
             f"{task!r} is no task. Give each as an argument: assign(ids, Go(...), Wait())"
         )

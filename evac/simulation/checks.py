@@ -15,7 +15,7 @@ from evac.navigation.router import Router
 from evac.navigation.zones import OUT
 from evac.placing.population import Population
 from evac.simulation.state.present import State
-from evac.simulation.state.tasks import FOLLOW, WAIT, Tasks
+from evac.simulation.state.tasks import GO, LEAVE, QUEUE, Tasks
 
 _NARROWEST_IN_CODES = 0.8  # metres
 
@@ -88,10 +88,12 @@ def unusable_exits(router: Router) -> Iterator[Problem]:
 
 def trapped_at_start(model: Model, state: State, tasks: Tasks) -> Iterator[Problem]:
     """A warning for each surface with people who have no route as things stand."""
-    trapped = ~state.direction.any(axis=1) & ~np.isin(tasks.kind[state.id], (WAIT, FOLLOW))
-    for surface in np.unique(state.surface[trapped]):
-        rows = np.flatnonzero(trapped & (state.surface == surface))
-        yield Problem(
-            f"{len(rows)} on floor '{model.surfaces[surface].floor}' start with no way out, "
-            f"for example at {spot(state.position[rows[0]])}"
-        )
+    kind, is_lost = tasks.kind[state.id], ~state.direction.any(axis=1)
+    for kinds, way in (((LEAVE,), "out"), ((GO, QUEUE), "to where a feature sends them")):
+        trapped = is_lost & np.isin(kind, kinds)
+        for surface in np.unique(state.surface[trapped]):
+            rows = np.flatnonzero(trapped & (state.surface == surface))
+            yield Problem(
+                f"{len(rows)} on floor '{model.surfaces[surface].floor}' start with no way {way}, "
+                f"for example at {spot(state.position[rows[0]])}"
+            )

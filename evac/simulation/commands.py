@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from evac.building.entry import unknown_name
 from evac.compiled import Floats, Ints
 from evac.errors import InputError, Problem
-from evac.plugins.tasks import Task
+from evac.plugins.tasks import Leave, Task
 from evac.simulation.arguments import as_number, as_values, check_task
 from evac.simulation.phases.behaviour import MAX_SPEED
 from evac.simulation.phases.speeds import Limit
@@ -34,6 +34,8 @@ class LiveView(ReadingView):
         ids = self._ids(ids)
         for task in tasks:
             check_task(task, ids, self._run.places, len(self._run.people))
+        if any(isinstance(task, Leave) for task in tasks[:-1]):
+            raise ValueError("nothing can be done after Leave. Put it last")
         if len(ids):
             self._later(_assign, self._run, ids, self._feature, tasks)
 
@@ -92,20 +94,23 @@ class LiveView(ReadingView):
         velocities[:] = velocity
         if len(rows) and not np.hypot(velocities[:, 0], velocities[:, 1]).max() <= MAX_SPEED:
             raise ValueError(f"a velocity must be finite, and at most {MAX_SPEED:g} m/s")
-        self._orders.pushes.append((rows[is_inside := rows >= 0], velocities[is_inside]))
+        self._orders.pushes.append((rows, velocities))
 
     def equip(self, ids: ArrayLike, speed: float | None, stair_speed: float | None = None) -> None:
         speeds = [
             None if value is None else as_number(name, value, MAX_SPEED)
             for name, value in (("speed", speed), ("stair_speed", stair_speed))
         ]
-        self._later(self._run.task_runner.equip, self._ids(ids), *speeds)
+        self._later(self._run.task_runner.equip, self._ids(ids), self._feature, *speeds)
 
     def join(self, ids: ArrayLike) -> None:
         self._check_phase("start")
         run = self._run
         if len(ids := self._ids(ids)):
-            self._later(run.companions.join, ids, run.people, run.destinations)
+            # First of all, so that the other commands of this step find the party made.
+            self._orders.changes.insert(
+                0, partial(run.companions.join, ids, run.people, run.destinations)
+            )
 
     def avoid(self, ids: ArrayLike, stretch: int, seconds: float) -> None:
         run, seconds = self._run, as_number("seconds", seconds, 1e4)
@@ -114,24 +119,30 @@ class LiveView(ReadingView):
         ids = run.companions.with_their_parties(self._ids(ids))
         self._later(run.destinations.add_toll, ids, int(stretch), seconds)
 
+    def shelter(self, ids: ArrayLike) -> None:
+        self._check_phase("step")
+        self._orders.sheltered.append(rows := self._run.state.rows_inside(self._ids(ids)))
+        if len(rows) and not (me := self._run.features[self._feature]).is_built_in:
+            self.warn(f"the feature '{me.name}' counts people as safe who have not left")
+
     def mark(
         self,
         ids: ArrayLike,
         *,
-        is_sheltered: bool | None = None,
         is_incapacitated: bool = False,
         visibility: ArrayLike | None = None,
         dose: ArrayLike | None = None,
     ) -> None:
         run, ids = self._run, self._ids(ids)
-        if is_sheltered is not None:
-            self._later(run.condition.shelter, ids, bool(is_sheltered), self.time)
         if is_incapacitated:
             self._later(run.task_runner.incapacitate, np.unique(ids))
-        for array, given in ((run.condition.visibility, visibility), (run.condition.dose, dose)):
+        self._check_phase("start", "step")
+        for name, given in (("visibility", visibility), ("dose", dose)):
             if given is not None:
-                self._check_phase("start", "step")
-                self._orders.notes.append((array, ids, np.full(len(ids), given, float)))
+                values = np.full(len(ids), given, float)
+                if (values < 0).any() or np.isinf(values).any():
+                    raise ValueError(f"{name} must be finite and 0 or more, or NaN if unknown")
+                self._orders.notes.append((getattr(run.condition, name), ids, values))
 
     def open_car(self, lift: str, ids: ArrayLike) -> None:
         self._check_phase("step")
@@ -152,7 +163,7 @@ class LiveView(ReadingView):
         cars, me = self._run.cars.by_name, self._run.features[self._feature]
         if lift not in cars:
             raise InputError(unknown_name("lift", str(lift), cars))
-        if not me.is_built_in and lift in self.scenario.lifts_in_use:
+        if not me.is_built_in and lift in self._run.scenario.lifts_in_use:
             raise InputError(f"evac runs lift '{lift}', since a group `uses` it. Take it out there")
         return cars[lift]
 

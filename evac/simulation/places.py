@@ -10,15 +10,18 @@ from shapely.geometry.base import BaseGeometry
 from evac.building.entry import unknown_name
 from evac.building.schema import Building
 from evac.building.surface import spot
+from evac.building.walkable import left_normal
 from evac.compiled import Flags, Floats, Ints
 from evac.errors import InputError
 from evac.navigation.goals import Goal, Spot
 from evac.navigation.model import Model
 from evac.plugins.tasks import Place
 
+_IN_FRONT = 0.5  # metres from a door, an exit or a stair at which one has come to it
+
 
 class Places:
-    """Where names clash, a lift comes before a refuge, then a room, and then a door."""
+    """Where names clash, a lift comes before a refuge, then a room, a door and a stair."""
 
     def __init__(self, building: Building, model: Model) -> None:
         self._building, self._model = building, model
@@ -70,7 +73,16 @@ class Places:
         if place not in self._thresholds:
             known = [str(name) for name in (*self._areas, *self._thresholds)]
             raise InputError(unknown_name("exit or floor/place", str(place), known))
-        return [*self._thresholds[place]]
+        return [goal for index in self._thresholds[place] for goal in self._in_front(index)]
+
+    def _in_front(self, index: int) -> list[Goal]:
+        """On a floor at either side, so that it can be reached while it is closed."""
+        threshold, surfaces = self._model.thresholds[index], self._model.surfaces
+        if threshold.kind == "lift":
+            return [index]
+        middle, left = threshold.ends.mean(axis=0), _IN_FRONT * left_normal(threshold.ends)
+        sides = (threshold.left, middle + left), (threshold.right, middle - left)
+        return [Spot(side, *at.tolist()) for side, at in sides if surfaces[side].kind == "floor"]
 
     def _middle(self, name: str) -> Spot:
         """The point of an area that is furthest from its edges and from walls."""
@@ -98,10 +110,10 @@ class Places:
     @cached_property
     def _thresholds(self) -> dict[Place, list[int]]:
         found: dict[Place, list[int]] = {}
-        for kind in ("door", "lift", "exit"):
+        for kind in ("seam", "door", "lift", "exit"):
             of_kind: dict[Place, list[int]] = {}
             for index, t in enumerate(self._model.thresholds):
-                if t.kind == kind:
+                if t.kind == kind and t.floor is not None:
                     name = t.name if kind == "exit" else f"{t.floor}/{t.name}"
                     of_kind.setdefault(name, []).append(index)
             found |= of_kind

@@ -85,5 +85,12 @@ class Run:
         """Everyone as plugins see them."""
         clock, ways, space = self.clock, self.destinations, self.model.space
         return Situation(
-            clock.time, clock.dt, self.state, self.directory, ways, space, self.bodies()
+            clock.time,
+            clock.dt,
+            self.state,
+            self.directory,
+            ways,
+            space,
+            self.bodies(),
+            self.state.id,
         )

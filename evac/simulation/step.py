@@ -5,7 +5,7 @@ import numpy as np
 from evac.compiled import Floats
 from evac.plugins.situation import Situation
 from evac.simulation.commands import LiveView
-from evac.simulation.phases.behaviour import hold_the_fallen
+from evac.simulation.phases.behaviour import add_push, hold_the_fallen
 from evac.simulation.phases.events import play_events
 from evac.simulation.phases.features import Orders
 from evac.simulation.phases.movement import move, release_the_safe
@@ -40,6 +40,8 @@ def step(run: Run) -> None:
     taken = move(run.model.space, run.gates.exits, state, clock, solution)
 
     run.log.note(taken)
+    if run.features and len(taken.crossings):
+        run.tasks.drop(taken.crossings["id"][taken.crossings["leaves"]])
     run.flow_caps.note(taken.crossings)
     if run.rules.chooses_passages:
         note_passages(taken.crossings, run.destinations, state)
@@ -77,6 +79,8 @@ def route(run: Run) -> None:
             ways.advised[state.id] = -1 if exits is None else exits
             run.task_runner.choose_exits(state.id[leaving])
         if passages is not None:
+            leaders = state.find(run.companions.leader[state.id])  # who choose for their parties
+            passages = np.where(leaders >= 0, passages[leaders], passages)
             take_passages(passages, leaving, run.places, ways, state)
         if ways.has_changed:
             _steer(run)
@@ -104,6 +108,8 @@ def direct(run: Run, method: str) -> None:
         _steer(run)
     if run.companions.agree(run.router, state, followers, tasks.person):
         _steer(run)
+    if orders.sheltered or len(run.condition.sheltered):
+        runner.shelter(orders.sheltered, clock.time)
 
 
 def restrain(run: Run) -> Situation:
@@ -132,7 +138,7 @@ def behave(run: Run, situation: Situation) -> Floats:
     spontaneous = run.rules.spontaneous(situation, state)
     if run.features:
         for rows, velocity in run.orders.pushes:
-            spontaneous[rows] += velocity
+            add_push(spontaneous, rows, velocity)
         if run.tasks.any_but_leaving or ushers.are_outside:
             ushers.usher(state, run.condition, run.tasks.is_leaving, run.gates.shut, spontaneous)
         hold_the_fallen(run.condition, state, situation.dt, spontaneous)

@@ -5,8 +5,10 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from evac.building.entry import unknown_name
 from evac.building.schema import Scenario
-from evac.compiled import Ints
+from evac.compiled import Flags, Ints
+from evac.errors import InputError
 from evac.navigation.ahead import STRIDE, points_ahead
 from evac.navigation.costs import SPEEDS
 from evac.navigation.gaits import LEVEL
@@ -17,8 +19,20 @@ from evac.plugins.tasks import Places, as_places
 from evac.simulation.arguments import as_ids, as_number, check_places
 from evac.simulation.phases.features import Orders
 from evac.simulation.run import Run
+from evac.simulation.state.tasks import NOBODY
 
 _FURTHEST = 1000.0  # metres that anyone can look ahead
+
+
+def _are_free(run: Run, feature: int) -> Flags:
+    is_free, state = run.tasks.are_free_for(feature) & ~run.condition.is_incapacitated, run.state
+    if run.cars.by_name:
+        riders = state.id[run.cars.is_car[state.surface]]
+        is_free[riders] &= (run.tasks.owner[riders] == feature) | (
+            run.tasks.owner[riders] == NOBODY
+        )
+    return is_free
+
 
 _PEOPLE: dict[str, Any] = {
     "group": lambda run, _: run.directory.group,
@@ -35,7 +49,7 @@ _PEOPLE: dict[str, Any] = {
     "sheltered_time": lambda run, _: run.condition.sheltered_time,
     "is_incapacitated": lambda run, _: run.condition.is_incapacitated,
     "tasks_left": lambda run, me: run.tasks.left[me],
-    "is_free": lambda run, me: run.tasks.are_free_for(me) & ~run.condition.is_incapacitated,
+    "is_free": _are_free,
 }
 
 
@@ -71,7 +85,7 @@ class ReadingView(RunView):
 
     @property
     def scenario(self) -> Scenario:
-        return self._run.scenario
+        return self._run.features[self._feature].scenario
 
     @property
     def time(self) -> float:
@@ -100,6 +114,11 @@ class ReadingView(RunView):
     @property
     def stopped(self) -> frozenset[str]:
         return self._run.gates.period.stopped
+
+    def ids_of(self, group: str) -> Ints:
+        if group not in (names := [it.name for it in self._run.scenario.people]):
+            raise InputError(unknown_name("group", str(group), names))
+        return np.flatnonzero(self._run.people.group == names.index(group))
 
     def crowd(self, ids: ArrayLike | None = None) -> Crowd:
         run = self._run
@@ -136,7 +155,10 @@ class ReadingView(RunView):
             _, found = ways.ways_out(run.tasks.exit[some], base, ways.toll[some], *where)
         else:
             check_places(places := as_places(to), run.places, len(run.people))
-            aims = run.task_runner.aims(places, base, *where)
+            if all(place in ways.exits for place in places):
+                aims = np.full(len(base), ways.aim_at_exits([*map(str, places)]))
+            else:
+                aims = run.task_runner.aims(places, base, *where)
             found = ways.ways(base, aims, ways.toll[some], *where)
         way = Way(np.full(len(ids), np.inf), np.zeros(len(ids)), np.full(len(ids), "", object))
         way.distance[known], way.delay[known] = found.distance, found.toll / SPEEDS[LEVEL]

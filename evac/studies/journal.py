@@ -21,7 +21,7 @@ from evac.plugins.registry import installed_plugins, plugin_files
 from evac.results.files import FORMAT, REPORT, SUMMARY
 from evac.results.staging import refuse_locked, settle
 from evac.studies.work import RunRecord
-from evac.version import VERSION
+from evac.version import ENGINE, VERSION
 
 JOURNAL, RUNS, VARIANTS, DESIGN = "runs.jsonl", "runs.csv", "variants", "design.yaml"
 
@@ -46,7 +46,7 @@ class Journal:
         return job in self.runs and self.runs[job].can_be_judged(criteria)
 
     def add(self, run: RunRecord) -> None:
-        self._append(run._asdict())
+        self._append(run._asdict() | {"engine": ENGINE})
         self.runs[run.variant, run.seed] = run
 
     def _begin(self, folder: Path, inputs: str) -> None:
@@ -74,9 +74,10 @@ class Journal:
                 "plugin or the version of evac has changed. Choose another folder, or delete this"
             )
         for record in records[1:]:
-            with suppress(TypeError):
-                run = RunRecord(**record)
-                self.runs[run.variant, run.seed] = run
+            with suppress(TypeError, AttributeError):
+                if record.pop("engine", 1) == ENGINE:  # the runs of another are made again
+                    run = RunRecord(**record)
+                    self.runs[run.variant, run.seed] = run
 
     def _append(self, record: dict[str, Any]) -> None:
         if self._file:

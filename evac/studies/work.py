@@ -42,22 +42,21 @@ class RunRecord(NamedTuple):
     curve: list[float | None]  # when each of STAGES was out
     reason: str  # why the first of those who remain did so
     warnings: list[str]
-    filled_share: float | None = None
-    fire: dict[str, Any] | None = None  # as in the summary of a run
-    measures: Measures = {}
-    ended: float | None = None  # seconds; None in a run that was stored without these three
-    fates: list[Any] = []
-    cleared: dict[str, float | None] = {}
+    filled_share: float | None
+    fire: dict[str, Any] | None  # as in the summary of a run
+    measures: Measures
+    ended: float  # seconds
+    fates: list[Any]
+    cleared: dict[str, float | None]
 
     @property
     def facts(self) -> Facts:
         fates = [Fate(*fate) for fate in self.fates]
-        return Facts(self.time, self.ended or self.time or 0, fates, self.cleared, self.fire)
+        return Facts(self.time, self.ended, fates, self.cleared, self.fire)
 
     def can_be_judged(self, criteria: list[Criterion]) -> bool:
         """A stored run may lack what a verdict needs, and must then be made again."""
-        is_whole = self.ended is not None or (self.evacuated == self.people and not self.fire)
-        return is_whole and all(place in self.cleared for it in criteria for place in it.clear)
+        return all(place in self.cleared for it in criteria for place in it.clear)
 
 
 def pack(cases: Cases, plugins: Path | None) -> tuple[str, bytes]:

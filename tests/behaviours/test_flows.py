@@ -7,10 +7,10 @@ import pytest
 
 import evac
 from evac.behaviours import decision, giving_way, orderly, pace
-from evac.navigation import lanes, surroundings
 from evac.verification import drawn
 from evac.verification.drawn import DOORS, LANDING_DOORS, STAIRS, Placing
 from evac.verification.shorthand import steady_flow
+from evac.walking import lanes, surroundings
 from tests.scenes import ROOT, room
 
 

@@ -10,6 +10,7 @@ import pytest
 import evac
 from evac.building.writer import dump
 from evac.errors import PluginError
+from evac.plugins.registry import Registry
 from tests.audit import Audit
 from tests.features import Flat, feature, giving
 from tests.scenes import ROOT
@@ -69,6 +70,9 @@ def run(cli):
         ("pass", "run.alert(run.crowd().id > 0)", 13, "named by id"),
         ("pass", "run.alert(-1)", 13, "no person -1"),
         ("pass", "run.push(0, [50, 0])", 13, "at most 6 m/s"),
+        ("pass", "run.mark(0, dose=-5)", 13, "dose must be"),
+        ("pass", "run.ids_of('grop 1')", 13, "Did you mean 'group 1'"),
+        ("pass", "run.assign(0, evac.Leave(), evac.Wait())", 13, "Put it last"),
         ("pass", "run.equip(0, 50)", 13, "speed is 50"),
         ("pass", "run.assign(0, [evac.Wait()])", 13, "is no task"),
         ("pass", "run.assign(0, evac.Wait(-1))", 13, "seconds is -1"),
@@ -162,6 +166,20 @@ def test_nothing_that_a_plugin_is_shown_leads_back_to_the_run():
     ) == track_hash(plain)
 
 
+def test_a_feature_changes_only_its_own_copy_of_the_scenario():
+    flat = Flat(4)
+    thief = feature(start=lambda run: run.scenario.criteria.clear())
+    scenario = flat.scenario([flat.within("a")], thief, criteria={"limit": 1})
+    assert evac.simulate(scenario).summary["verdict"]["status"] == "fail" and scenario.criteria
+
+
+def test_a_crowd_that_is_kept_does_not_turn_into_other_people():
+    flat, kept = Flat(5), []
+    keeper = feature(start=lambda run: kept.append(run.crowd(1)), step=lambda run: kept[0].id)
+    with pytest.raises(PluginError, match="from an earlier step"):
+        evac.simulate(flat.scenario([flat.at(1, 0.8), flat.within("b"), flat.within("c")], keeper))
+
+
 def test_a_view_that_is_kept_can_give_no_commands():
     flat, kept = Flat(2), []
     keeper = feature(start=kept.append, step=lambda run: kept[0].limit(0, 1.0))
@@ -180,10 +198,11 @@ def test_commands_at_random_move_nobody_through_anything_and_lose_nobody(seed):
             run.assign(everyone)
             run.equip(everyone, None)
         elif rng.random() < 0.1:
-            places = ["street", "1/car", ("2", 8, 8), ("0", 2, 8), one]
-            to = places[rng.integers(5)]
-            tasks = [evac.Go(to), evac.Queue(to), evac.Follow(one), evac.Wait(2), evac.Leave()]
-            run.assign(some, *(tasks[k] for k in rng.integers(5, size=rng.integers(3))))
+            places = ["street", "1/car", "2/stair 0", ("2", 8, 8), ("0", 2, 8), one]
+            to = places[rng.integers(6)]
+            tasks = [evac.Go(to), evac.Queue(to), evac.Follow(one), evac.Wait(2)]
+            last = [evac.Leave()] * rng.integers(2)
+            run.assign(some, *(tasks[k] for k in rng.integers(4, size=rng.integers(3))), *last)
             run.close(rng.choice(["street", "stair 0", "car"]), rng.choice([0, 0, 3]))
             run.equip(one, rng.choice([None, 0.0, 1.0]), rng.choice([None, 0.4]))
             run.alert(one)
@@ -214,11 +233,15 @@ def test_a_plugin_can_drive_a_car_but_not_with_someone_in_its_door():
 
 def test_a_plugin_cannot_make_a_run_pass_by_calling_people_sheltered():
     flat = Flat(3)
-    shelter = feature(start=lambda run: run.mark(0, is_sheltered=True), name="shelter")
+    shelter = feature(step=lambda run: run.shelter(0), name="shelter")
     scenario = flat.scenario(
         [flat.within("a")], shelter, giving(0, evac.Wait()), criteria={"limit": 99}
     )
     assert evac.simulate(scenario).summary["verdict"]["status"] == "fail"
+    heat = {"zones": [{"floor": "ground", "temperature": [[0, 20], [2, 100]]}]}
+    walking = flat.scenario([flat.within("a")], fire=heat)
+    plain, called_safe = (evac.simulate(walking.replace(features=it)) for it in ([], [shelter]))
+    assert called_safe.summary["fire"]["margin"] == plain.summary["fire"]["margin"] < 0
 
 
 @pytest.mark.parametrize(
@@ -256,4 +279,8 @@ def test_the_warden_wakes_each_room_in_turn_and_passes_over_one_that_is_shut():
     assert (
         summary["features"]["warden"]["not swept"] == ["ground/far"] and summary["evacuated"] == 9
     )
+    warden = Registry(plugins).find("feature", "warden")(**scenario.features[0].parameters)
+    resident = {"room": "office", "count": 1, "helped_by": {"group": "wardens", "preparation": 9}}
+    busy = evac.simulate(scenario.replace(people=[*scenario.people, resident], features=[warden]))
+    assert busy.summary["features"]["warden"]["not swept"] == [] and busy.evacuation_time < 120
     assert len((plugins / "warden.py").read_text().splitlines()) < 60

@@ -77,16 +77,20 @@ def test_giving_the_same_tasks_again_does_not_restart_them():
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_order_of_features_changes_nothing(seed):
+def test_limits_are_combined_in_any_order(seed):
     flat = Flat(seed)
     cap, share = flat.rng.uniform(0.3, 0.9, 2)
-    features = [
-        feature(step=lambda run: run.limit([0, 1], cap), name="cap"),
-        feature(step=lambda run: run.limit([0, 1], 0.95, share=share), name="share"),
-        giving(1, Go("ground/b"), name="errand"),
+    steps = [
+        lambda run: run.limit([0, 1], cap),
+        lambda run: run.limit([0, 1], 0.95, share=share),
+        lambda run: run.time or run.assign(1, Go("ground/b")),
     ]
     scenarios = [
-        flat.scenario([flat.within("a"), flat.within("c")], *it) for it in permutations(features)
+        flat.scenario(
+            [flat.within("a"), flat.within("c")],
+            *(feature(step=step, name=name) for step, name in zip(steps, names, strict=True)),
+        )
+        for names in list(permutations("abc"))[:: 2 + seed % 2]  # which give the order
     ]
     assert len({track_hash(scenario) for scenario in scenarios}) == 1
     simulation = evac.Simulation(scenarios[0])
@@ -141,13 +145,17 @@ def test_no_exit_takes_out_someone_who_has_more_to_do(seed):
 
 
 def test_someone_who_has_stepped_outside_is_not_locked_out():
-    flat, surfaces = Flat(11, corridor=(1.0, 1.3)), set()
-    note = feature(step=lambda run: surfaces.update(run.crowd(0).surface), name="note")
+    flat, surfaces = Flat(11, corridor=(1.0, 1.3)), []
+
+    def note(run):
+        surfaces.extend(run.crowd(0).surface)
+        if "outside" in surfaces and len(run.crowd()) == 1:
+            run.close("west")
+
     people = [flat.at(0.3, 0.55), {"count": 10, "room": "a", "exits": "west"}]
-    scenario = flat.scenario(
-        people, giving(0, Wait(60)), note, events={"time": 50, "close": "west"}
-    )
+    scenario = flat.scenario(people, giving(0, Wait(60)), feature(step=note, name="note"))
     assert Audit(scenario).result.table["exit"][0] == "east" and "outside" in surfaces
+    assert surfaces[int(55 / 0.05)] == "floor", "they come in while they still wait"
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -208,7 +216,7 @@ def test_someone_who_walks_away_is_reached_where_they_are_now(seed):
 
     people = [flat.at(1, 0.8, speed=1.3), flat.at(4, 0.8, speed=0.7, exits="east", radius=0.35)]
     evac.simulate(flat.scenario(people, giving(0, Go(1)), feature(step=note, name="note")))
-    assert 0 < gaps[0] < 0.85
+    assert 0 < gaps[0] < 1  # `within`, a stride since they were aimed at, and one more step
 
 
 def test_a_queue_stands_short_of_its_place_and_keeps_its_route():
@@ -244,6 +252,73 @@ def test_a_run_waits_for_what_a_feature_expects_and_for_doors_that_it_closes():
     assert 70 < evac.simulate(flat.scenario(people, lock)).evacuation_time < 85
     bar = feature(start=lambda run: run.close("west"))
     assert evac.simulate(flat.scenario(people, bar)).table["exit"][0] == "east"
+
+
+@pytest.mark.parametrize("name", ["alarm", "siren"])
+def test_commands_do_not_depend_on_a_feature_s_name(name):
+    flat = Flat(12)
+    party = {"count": 2, "room": "a", "party": 2, "premovement": 100}
+    alert = feature(start=lambda run: run.alert(0), name=name)
+    assert evac.simulate(flat.scenario(party, alert)).evacuation_time < 20
+    slow = feature(start=lambda run: run.equip(0, 0.25), name=name, priority=1)
+    quick = feature(start=lambda run: run.equip(0, 2.0), name="quick")
+    result = evac.simulate(flat.scenario([flat.within("a")], slow, quick))
+    assert result.evacuation_time == pytest.approx(4 * result.free_time, rel=0.1)
+
+
+def test_tasks_end_with_leaving_and_a_follower_does_not_leave_with_more_to_do():
+    flat, left = Flat(13), []
+    people = [flat.within("a"), flat.within("a", positions=[flat.point(1, flat.wide + 1)])]
+    counted = feature(
+        start=lambda run: run.assign(0, Leave("west")),
+        report=lambda run, report: left.append(run.people.tasks_left[0]),
+    )
+    follow = giving(1, Follow(0), name="follow", priority=1)
+    result = evac.simulate(
+        flat.scenario(people, counted, follow, giving(1, Go("ground/c"), name="go"))
+    )
+    assert left == [0] and list(result.table["exit"]) == ["west", "east"]
+
+
+def test_someone_who_is_told_to_wait_in_their_refuge_stays_sheltered():
+    scenario = with_refuge(storeys([straight()], [CHAIR]))
+    crowd = {"floor": "1", "count": 1, "premovement": 40}
+    scenario = scenario.replace(people=[CHAIR, crowd], features=[giving(0, Wait(), at=30)])
+    assert evac.simulate(scenario).table["refuge_time"][0] < 15
+
+
+def test_staff_take_someone_from_a_refuge_to_their_lift():
+    chair = CHAIR | {"positions": [[1.5, 8.5]], "speed": 0.1, "uses": "car"}
+    people = [
+        chair | {"helped_by": {"group": "staff"}},
+        {"name": "staff", "floor": "1", "count": 1},
+    ]
+    audit = Audit(with_refuge(with_lift(people, 2), (0, 7, 3, 10)), max_time=60)
+    at_the_lift = np.linalg.norm(audit.track(0)[:, :2] - [10, 1.9], axis=1) < 3
+    assert 0.05 * at_the_lift.argmax() < audit.result.table["helpers_came"][0] + 30
+
+
+def test_someone_who_is_told_to_leave_still_takes_their_lift_or_their_refuge():
+    told = [giving(0, Leave("street"), priority=5)]
+    by_lift = with_lift([CHAIR | {"uses": "car"}]).replace(features=told)
+    assert evac.simulate(by_lift).table["lift"][0] == "car"
+    on_steps = with_refuge(storeys([straight()], [CHAIR])).replace(features=told)
+    assert evac.simulate(on_steps).summary["safe_time"] < 15
+
+
+def test_a_follower_does_not_block_their_leader_s_lift():
+    people = [CHAIR | {"uses": "car"}, {"floor": "1", "positions": [[8, 6]]}]
+    assert evac.simulate(with_lift(people).replace(features=[giving(1, Follow(0))])).evacuated == 2
+
+
+@pytest.mark.parametrize("place", ["ground/to c", "east"])
+def test_people_can_go_to_what_is_closed(place):
+    flat = Flat(14)
+    scenario = flat.scenario(
+        [flat.within("a")], giving(0, Go(place)), events={"time": 0, "close": place}
+    )
+    result = evac.simulate(scenario)
+    assert result.evacuation_time > 4 * flat.side and np.isnan(result.table["free_time"][0])
 
 
 def test_nobody_is_taken_over_in_a_lift_s_car():

@@ -222,16 +222,14 @@ def test_users_names_stay_text_in_the_verdict(call):
     assert "<i>" not in Path("study/report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize(("fire", "kept"), [("", 2), ("fire: {zones: {co: 900}, alarm: 99}\n", 0)])
-def test_a_study_that_was_stored_without_a_verdict_resumes(call, fire, kept):
-    """Its runs are kept, unless their doses were not counted from ignition."""
-    text = HALL.partition("criteria")[0] + fire
+def test_a_study_by_an_earlier_engine_resumes_and_keeps_none_of_its_runs(call):
+    text = HALL.partition("criteria")[0]
     fresh = call("study", "--limit", 30, text=text)[1]
     first, *runs = map(json.loads, Path("study/runs.jsonl").read_text().split("\n")[1:])
-    old = [{k: v for k, v in run.items() if k not in ("ended", "fates", "cleared")} for run in runs]
+    old = [{k: v for k, v in run.items() if k != "engine"} | {"time": 999} for run in runs]
     Path("study/runs.jsonl").write_text("\n".join(map(json.dumps, [first, *old[:2]])))
     assert call("study", "--limit", 30, text=text)[1] == fresh
-    assert Path("study/runs.jsonl").read_text().count('"ended"') == 3 - kept
+    assert Path("study/runs.jsonl").read_text().count('"engine"') == 3
 
 
 @pytest.mark.slow

@@ -30,7 +30,7 @@ class Helpers(Feature):
     def start(self, run: RunView) -> None:
         names, helps = run.people.group, {it.name: it.helped_by for it in run.scenario.people}
         self._help = {id: help for id, name in enumerate(names) if (help := helps[name])}
-        self._staff = {it.group: np.flatnonzero(names == it.group) for it in self._help.values()}
+        self._staff = {it.group: run.ids_of(it.group) for it in self._help.values()}
         self._teams: list[Team] = []
         self._cut_off, self._delivered = set[int](), set[int]()
         self._closed = run.closed, run.stopped
@@ -57,8 +57,10 @@ class Helpers(Feature):
             self._delivered.add(team.charge)
         if team.stage is Stage.CUT_OFF:
             self._cut_off.add(team.charge)
-        # Whoever has once been brought to safety does what they can alone from then on.
-        run.assign(team.charge, *[Wait()] * (team.charge not in self._delivered))
+        if team.charge in self._delivered:  # they do what they can alone, until they are fetched
+            run.assign(team.charge)
+        else:
+            run.assign(team.charge, Wait())
 
     def _dispatch(self, run: RunView) -> None:
         """Free staff go to whoever is nearest. With nobody left to fetch, they leave."""
@@ -85,7 +87,8 @@ class Helpers(Feature):
         needed = {it.group for it in helps if is_left[self._staff[it.group]].sum() >= it.helpers}
         busy = [id for team in self._teams for id in team.helpers]
         for name, staff in self._staff.items():
-            run.assign(np.setdiff1d(staff, busy), *[Wait()] * (name in needed))
+            tasks = [Wait()] if name in needed else []
+            run.assign(np.setdiff1d(staff, busy), *tasks)
 
     def _in_need(self, run: RunView) -> tuple[set[int], set[int]]:
         """Those with no team whom help would take further, and those who still depend on a lift."""
@@ -100,7 +103,9 @@ class Helpers(Feature):
         could_leave = run.way(stuck, carried=True).distance < np.inf
         stuck = stuck[np.isnan(people.sheltered_time[stuck]) | could_leave]
         wanting = set(ids.tolist()) - self._delivered | set(stuck.tolist())
-        return wanting, set(crowd.id[by_lift & (crowd.surface != "car")].tolist())
+        return wanting, set(
+            crowd.id[by_lift & (crowd.surface != "car") & (crowd.task != "leave")].tolist()
+        )
 
     def _offers(
         self, wanting: set[int], is_ready: Flags, places: Floats
@@ -116,7 +121,8 @@ class Helpers(Feature):
 
     def report(self, run: RunView, report: Report) -> None:
         charges, people = run.crowd([*self._help]), run.people
-        for id in charges.id[(charges.owner == self.name)].tolist():
+        is_unsafe = np.isnan(people.sheltered_time[charges.id])
+        for id in charges.id[(charges.owner == self.name) & is_unsafe].tolist():
             report.reasons[id] = CUT_OFF if id in self._cut_off else WAITING
         waits = (self._reached - people.set_off)[np.isfinite(self._reached)]
         report.columns["helpers_came"] = self._reached.copy()

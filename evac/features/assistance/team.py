@@ -75,7 +75,9 @@ class Team:
     def _has_arrived(self, run: RunView, crowd: Crowd, distance: float) -> bool:
         if distance < _LETTING_GO and crowd.next_passage_kind[0] in ("exit", "lift"):
             return True
-        return bool(np.isfinite(run.people.sheltered_time[self.charge]))
+        if np.isnan(run.people.sheltered_time[self.charge]) or crowd.owner[0] != "refuges":
+            return False
+        return bool(run.way(self.charge).distance[0] == np.inf)
 
     def _begin(self, run: RunView, stage: Stage) -> None:
         self.stage, self._since, self._had_a_way = stage, run.time, run.time

@@ -36,11 +36,11 @@ class Lifts(Feature):
 
     def start(self, run: RunView) -> None:
         people, building = run.people, run.scenario.building
-        space, groups = floor_space(people.radius, people.is_wheeled), people.group
+        space = floor_space(people.radius, people.is_wheeled)
         self.cars = [Car(building, number, space) for number in range(len(building.lifts))]
         self._may_use = np.zeros((len(people), len(self.cars)), bool)  # by id and car
         for group in run.scenario.people:
-            self._may_use[groups == group.name] = [
+            self._may_use[run.ids_of(group.name)] = [
                 is_named(it, group.uses) for it in building.lifts
             ]
         self._reaches = np.zeros_like(self._may_use)

@@ -187,6 +187,16 @@ def _stand_unless_crowded(situation: Situation, state: State, velocity: Floats) 
     velocity[rows[np.diff(start) == 0]] = 0
 
 
+@loop
+def add_push(spontaneous: Floats, rows: Ints, velocity: Floats) -> None:
+    """No sum of pushes is over the highest speed. A row of -1 is nobody."""
+    for k in range(len(rows)):
+        if (i := rows[k]) >= 0:
+            x, y = spontaneous[i, 0] + velocity[k, 0], spontaneous[i, 1] + velocity[k, 1]
+            share = MAX_SPEED / max(math.sqrt(x * x + y * y), MAX_SPEED)
+            spontaneous[i, 0], spontaneous[i, 1] = share * x, share * y
+
+
 def hold_the_fallen(condition: Condition, state: State, dt: float, spontaneous: Floats) -> None:
     if len(condition.fallen):
         rows = state.find(condition.fallen)

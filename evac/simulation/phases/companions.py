@@ -9,6 +9,7 @@ from evac.navigation.router import Router
 from evac.placing.population import Population
 from evac.simulation.state.destinations import Destinations
 from evac.simulation.state.present import State
+from evac.simulation.state.tasks import Tasks
 
 _AHEAD = 1.5  # metres of lead at which a follower waits
 
@@ -77,10 +78,11 @@ def map_behind(router: Router, leaders: int, own: int, unused: frozenset[int]) -
     return router.map_for(replace(theirs, size=size, unused=theirs.unused | unused))
 
 
-def too_far_ahead(state: State, rows: Ints, person: Ints) -> Ints:
-    """Of some followers, those who must wait. `person` has, by id, whom each follows."""
-    leaders = state.find(person[state.id[rows]])
-    return rows[_leads(state.distance, rows, leaders) >= _AHEAD]
+def too_far_ahead(state: State, rows: Ints, tasks: Tasks) -> Ints:
+    """Of some followers, those who must wait. They also stop short of their leader's goal."""
+    person = tasks.person[state.id[rows]]
+    is_there = (state.distance[rows] < _AHEAD) & ~tasks.is_leaving[person]
+    return rows[is_there | (_leads(state.distance, rows, state.find(person)) >= _AHEAD)]
 
 
 @kernel

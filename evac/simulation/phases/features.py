@@ -1,5 +1,6 @@
 """Picks the features of a run, calls them, and collects what they ask for."""
 
+import copy
 import math
 import zlib
 from collections.abc import Callable
@@ -26,20 +27,21 @@ from evac.simulation.phases.speeds import Limit
 class Orders:
     """The commands of one step."""
 
-    __slots__ = "admitted", "changes", "limits", "notes", "pushes"
+    __slots__ = "admitted", "changes", "limits", "notes", "pushes", "sheltered"
 
     def __init__(self) -> None:
         self.changes: list[Callable[[], object]] = []
         self.notes: list[tuple[Floats, Ints, Floats]] = []  # an array, ids and values
+        self.sheltered: list[Ints] = []  # rows
         self.limits: list[Limit] = []
-        self.pushes: list[tuple[Ints, Floats]] = []  # rows and velocities
+        self.pushes: list[tuple[Ints, Floats]] = []  # rows, or -1, and velocities
         self.admitted: list[tuple[int, Ints]] = []  # the number of a lift, and rows
 
     def carry_out(self) -> None:
         """What is to last. The rest is for later phases of the step."""
         for change in self.changes:
             change()
-        for array, ids, values in self.notes:
+        for array, ids, values in reversed(self.notes):  # so that the highest priority stands
             array[ids] = values
 
 
@@ -51,7 +53,7 @@ class Plugged:
     name: str  # with a number, if an earlier one has the same
     is_built_in: bool
     place: Place  # in the building file
-    locate: Callable[[Problem], Problem]
+    scenario: Scenario  # a plugin has a copy of its own
     rng: np.random.Generator
     memory: Memory
 
@@ -78,7 +80,7 @@ class Plugged:
                 f"{problem.message} (the feature '{self.name}', {line_reached(error, function)})"
             )
             problem = replace(problem, message=message, place=(*self.place, *problem.place))
-        return self.locate(problem)
+        return self.scenario.locate(problem)
 
 
 def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) -> list[Plugged]:
@@ -91,8 +93,8 @@ def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) 
     for offer in offers:
         rule: Any = offer.rule
         if not any(choice.name.casefold() == rule.name.casefold() for choice, _ in chosen):
-            with blamed(f"the feature '{rule.name}'", rule.is_needed):
-                chosen += [(Choice(rule.name), ())] * bool(rule.is_needed(scenario))
+            if _is_needed(rule, scenario, rule in built_in):
+                chosen.append((Choice(rule.name), ()))
         elif rule in built_in:
             place = next(it for choice, it in chosen if choice.name.casefold() == rule.name)
             message = (
@@ -110,10 +112,16 @@ def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) 
         names = (name_of(feature) + f" {k}" * (k > 1) for k in count(1))
         name = next(it for it in names if it not in plugged)
         rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-        plugged[name] = Plugged(
-            feature, name, is_built_in, place, scenario.locate, rng, Memory(people)
-        )
+        own = scenario if is_built_in else copy.deepcopy(scenario)
+        plugged[name] = Plugged(feature, name, is_built_in, place, own, rng, Memory(people))
     return sorted(plugged.values(), key=lambda it: (-it.feature.priority, it.name))
+
+
+def _is_needed(kind: Any, scenario: Scenario, is_built_in: bool) -> bool:
+    if getattr(kind.is_needed, "__func__", None) is vars(Feature)["is_needed"].__func__:
+        return False  # and need not be given a copy
+    with blamed(f"the feature '{kind.name}'", kind.is_needed):
+        return bool(kind.is_needed(scenario if is_built_in else copy.deepcopy(scenario)))
 
 
 def _check_methods(kind: type) -> None:
@@ -124,3 +132,5 @@ def _check_methods(kind: type) -> None:
         if is_close and isfunction(member) and len(signature(member).parameters) > 1:
             where = written_at(member)
             raise PluginError(f"{where}: nothing calls '{name}'. Did you mean '{is_close[0]}'?")
+    if len(unused) == 3:
+        raise PluginError(f"{written_at(kind)}: give {kind.__name__} a `start`, `step` or `report`")

@@ -1,7 +1,7 @@
 """Someone who is not leaving, but stands in an exit, steps outside for those who are.
 
 If the exit were a wall to them, they would be pinned in it and would block it. They come back in
-when the others have passed, unless they are waiting.
+when the others have passed.
 """
 
 import math
@@ -68,7 +68,7 @@ class SteppingOut:
             straight_out = shapely.LineString([state.position[row], middle + 0.01 * inwards])
             if any_leave and self._model.surfaces[exit.left].polygon.covers(straight_out):
                 spontaneous[row] = _unit(way - 0.1 * inwards) * speed / 2
-        elif any_leave or state.is_waiting[row]:
+        elif any_leave:
             spontaneous[row] = -inwards * speed * (way @ inwards < exit.run_out[1] + 0.1)
         else:
             spontaneous[row] = _unit(way + 0.3 * inwards) * speed

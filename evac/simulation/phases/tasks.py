@@ -46,8 +46,6 @@ class TaskRunner:
     def finish(self, clock: Clock, exit_time: Floats) -> bool:
         """End the tasks that are done. Returns whether there were any."""
         tasks, state, done = self.tasks, self.state, []
-        if len(ids := tasks.doing(FOLLOW)):  # nobody else leaves with a task in hand
-            tasks.drop(ids[np.isfinite(exit_time[ids])])
         if len(ids := tasks.timed()):
             done.append(ids[tasks.ends[ids] <= clock.now])
         if len(ids := tasks.to_arrive()):
@@ -68,13 +66,13 @@ class TaskRunner:
             return False
         alike, ids = defaultdict(list), state.id[state.rows_inside(sorted(tasks.to_begin))]
         for id in ids[~self.condition.is_incapacitated[ids]].tolist():
-            owner, (task, *rest) = tasks.claim(id)
-            alike[owner, task, not rest].append(id)
+            alike[tasks.in_hand(id)].append(id)
         tasks.to_begin.clear()
-        for (owner, task, is_last), some in alike.items():
+        for (owner, task, is_leaving), some in alike.items():
             ids = np.array(some)
-            tasks.begin(ids, owner, task, is_last)
-            self.ways.via[ids] *= isinstance(task, Leave)
+            tasks.begin(ids, owner, task, is_leaving)
+            if not isinstance(task, Leave):
+                self.ways.via[ids] = 0
             if isinstance(task, Wait):
                 start = np.maximum(self.people.set_off[ids], time)
                 tasks.ends[ids] = np.minimum(start + task.seconds, task.until)
@@ -123,7 +121,7 @@ class TaskRunner:
             rows = state.rows_inside(ids)
             yield Limit(rows[state.distance[rows] < _STAND_BACK], 0.0, is_in_line=True)
         if len(ids := tasks.doing(FOLLOW)):
-            yield Limit(too_far_ahead(state, state.rows_inside(ids), tasks.person), 0.0)
+            yield Limit(too_far_ahead(state, state.rows_inside(ids), tasks), 0.0)
 
     def choose_exits(self, ids: Ints) -> None:
         """For some who leave: the exit that they were told or advised, if they can reach it."""
@@ -142,8 +140,6 @@ class TaskRunner:
 
     def aims(self, places: tuple[Place, ...], base: Ints, *where: np.ndarray) -> Ints:
         """For people of these maps, positions, surfaces and radii."""
-        if all(place in self.places.exits for place in places):
-            return np.full(len(base), self.ways.aim_at_exits([*map(str, places)]))
         goals: tuple[Goal, ...]
         if isinstance(person := places[0], int):
             goals = (self.places.spot_beside(*self._where_is(person)),)
@@ -159,13 +155,21 @@ class TaskRunner:
             maps[k] = self.router.map_for(replace(self.router.travellers[maps[k]], unused=unused))
         return maps
 
-    def equip(self, ids: Ints, speed: float | None, stair_speed: float | None) -> None:
-        self.condition.equip(ids, speed, stair_speed)
+    def equip(
+        self, ids: Ints, feature: int, speed: float | None, stair_speed: float | None
+    ) -> None:
+        self.condition.equip(ids, feature, speed, stair_speed)
         self.ways.base[ids] = self.base_maps(ids, self.condition.is_wheeled[ids])
         self.gates.admit(ids, self.people.group[ids], self.condition.is_wheeled[ids], True)
         ids = self.state.id[self.state.rows_inside(ids[~self.condition.is_incapacitated[ids]])]
         for task, some in self._by_task(ids):
             self._direct(some, task)
+
+    def shelter(self, rows: list[Ints], time: float) -> None:
+        """Whoever is walking out is not sheltered, whatever a feature says."""
+        state, asked = self.state, np.concatenate([self.condition.sheltered[:0], *rows])
+        stays = ~self.tasks.is_leaving[state.id[asked]] | (state.distance[asked] == np.inf)
+        self.condition.shelter(state.id[asked[stays]], time)
 
     def incapacitate(self, ids: Ints) -> None:
         rows = self.state.rows_inside(ids)

@@ -41,6 +41,7 @@ class Tasks:
         self.exit = np.full(population, -1)  # by which they are to leave in the end, if by one
         self.left = np.zeros((len(priorities), population), np.int32)  # tasks, by feature and id
         self.any_but_leaving = False
+        self.had_errands = np.zeros_like(self.left, bool)  # whether any was not to leave
         self.to_begin: set[int] = set()  # ids whose task in hand is not the one last begun
         self._priority = np.array([*priorities.values(), -np.inf])  # the last is NOBODY's
         self._queues: dict[int, list[Claim]] = {}
@@ -74,7 +75,9 @@ class Tasks:
     def are_free_for(self, feature: int) -> Flags:
         is_lower = self._priority < self._priority[feature]
         is_lower[[feature, NOBODY]] = True
-        return is_lower[self.owner]
+        if self._priority[feature] >= 0:
+            return is_lower[self.owner]
+        return is_lower[self.owner] | (self.kind == LEAVE) & (self._priority[self.owner] >= 0)
 
     def are_advised(self, ids: Ints) -> Flags:
         """Whether the route may choose their exit: no owner has a priority of 0 or more."""
@@ -82,33 +85,40 @@ class Tasks:
 
     def assign(self, id: int, owner: int, tasks: tuple[Task, ...], is_in_a_car: bool) -> None:
         """Replace a feature's claim. Someone in a lift's car keeps the owner that they have."""
-        queue, before = self._queues.setdefault(id, []), self._in_hand(id)
-        place = next((k for k, claim in enumerate(queue) if claim.owner == owner), None)
-        if place is not None:
-            del queue[place]
-        else:
-            before_it = [self._priority[claim.owner] >= self._priority[owner] for claim in queue]
-            before_it[:1] = [is_in_a_car or it for it in before_it[:1]]
-            place = max((k + 1 for k, it in enumerate(before_it) if it), default=0)
-        if tasks:
-            queue.insert(place, Claim(owner, tasks))
+        queue, before = self._queues.setdefault(id, []), self.in_hand(id)
+        claims = {claim.owner: claim for claim in queue} | {owner: Claim(owner, tasks)}
+        queue[:] = [claim for claim in claims.values() if claim.tasks]
+        self._sort(queue, keeps=before[0] if is_in_a_car else NOBODY)
         self.left[owner, id] = len(tasks)
         exits = (it.exit for claim in queue for it in claim.tasks if isinstance(it, Leave))
         self.exit[id] = self._exits.index(exit) if (exit := next(exits, None)) else -1
-        if (
-            self._in_hand(id) != before
-        ):  # one that stays is not begun again, so a Wait keeps its end
+        if self.in_hand(id) != before:  # one that stays is not begun again, so a Wait keeps its end
             self.to_begin.add(id)
 
-    def _in_hand(self, id: int) -> tuple[int, Task, bool]:
+    def _sort(self, queue: list[Claim], keeps: int = NOBODY) -> None:
+        """By priority. But someone who is to leave may still need a lift or a refuge."""
+        queue.sort(key=lambda claim: (claim.owner != keeps, -self._priority[claim.owner]))
+        if queue and isinstance(queue[0].tasks[0], Leave) and self._priority[queue[0].owner] >= 0:
+            for k, claim in enumerate(queue):
+                if self._priority[claim.owner] < 0 and not isinstance(claim.tasks[0], Leave):
+                    queue.insert(0, queue.pop(k))
+                    return
+
+    def in_hand(self, id: int) -> tuple[int, Task, bool]:
+        """Someone's owner and task, and whether they have so little to do that they may leave."""
         owner, (task, *rest) = self.claim(id)
-        return owner, task, _is_leaving(task, not rest)
+        if isinstance(task, Follow) and not rest:
+            later = (it for claim in self._queues[id][1:] for it in claim.tasks)
+            return owner, task, all(isinstance(it, Leave) for it in later)
+        return owner, task, isinstance(task, Leave)
 
     def finish(self, ids: Ints) -> None:
         """These people have done the task that they last began."""
         for id in set(ids.tolist()) - self.to_begin:
             owner, (_, *rest) = self._queues[id].pop(0)
-            self._queues[id][:0] = [Claim(owner, tuple(rest))] * bool(rest)
+            if rest:
+                self._queues[id].insert(0, Claim(owner, tuple(rest)))
+            self._sort(self._queues[id])
             self.left[owner, id] = len(rest)
             self.to_begin.add(id)
 
@@ -120,17 +130,15 @@ class Tasks:
                 self.exit[id], self.left[:, id] = -1, 0
                 self.begin(np.array([id]), NOBODY, Leave(), True)
 
-    def begin(self, ids: Ints, owner: int, task: Task, is_last: bool) -> None:
+    def begin(self, ids: Ints, owner: int, task: Task, is_leaving: bool) -> None:
         self.kind[ids], self.owner[ids] = KINDS.index(type(task)), owner
-        self.is_leaving[ids] = _is_leaving(task, is_last)
+        self.is_leaving[ids] = is_leaving
+        if not isinstance(task, Leave):
+            self.had_errands[owner, ids] = True
         self.ends[ids], self.person[ids] = np.inf, -1 if (it := person_of(task)) is None else it
         self.within[ids] = task.within if isinstance(task, Go) else 0
         self._lists.clear()
         self.any_but_leaving = bool(np.count_nonzero(self.kind != LEAVE))
-
-
-def _is_leaving(task: Task, is_last: bool) -> bool:
-    return isinstance(task, Leave) or (isinstance(task, Follow) and is_last)
 
 
 def person_of(task: Task) -> int | None:
