@@ -45,7 +45,7 @@ _COS, _SIN = np.cos(_SIDESTEPS), np.sin(_SIDESTEPS)
 
 _CLOSE = 0.1  # the gap in metres within which people make room
 _GLANCING, _HEAD_ON = 0.05, 0.25  # cosines of approach between which the urge to do so grows
-_ACROSS = math.radians(70)  # from the path of someone for whom those who wait step aside
+_ACROSS = 1.22  # radians from the path of someone for whom those who wait step aside
 _NEXT_RANK = 0.15  # metres between a rank that is taken on and the one that it is taken from
 _FOLLOWING = 0.5  # the cosine between headings above which one of two people leads the other
 _FADING = 0.8  # the share of a promotion that lasts from one decision to the next

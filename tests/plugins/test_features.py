@@ -207,7 +207,10 @@ def test_commands_at_random_move_nobody_through_anything_and_lose_nobody(seed):
             run.equip(one, rng.choice([None, 0.0, 1.0]), rng.choice([None, 0.4]))
             run.alert(one)
 
-    people = [riders("2", 4, premovement=20), {"floor": ["0", "1"], "count": 4, "party": 2}]
+    people = [
+        riders("2", 4, premovement=20, uses=["car", "stair 0"]),
+        {"floor": ["0", "1"], "count": 4, "party": 2},
+    ]
     people.append({"floor": "1", "count": 2, "arrival": 9})
     result = Audit(with_lift(people).replace(features=[feature(step=meddle)]), seed).result
     assert result.evacuated == 14

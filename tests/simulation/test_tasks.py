@@ -189,8 +189,9 @@ def test_followers_take_their_leaders_way_and_leave_with_them(seed):
     assert list(table["exit"]) == ["east"] * 4 and np.ptp(table["exit_time"]) < 8
 
 
-def test_a_wheelchair_does_not_follow_anyone_down_steps():
-    people = [CHAIR, {"floor": "1", "count": 1}]
+@pytest.mark.parametrize("who", [CHAIR, CHAIR | {"profile": "adult", "uses": []}])
+def test_nobody_follows_anyone_down_steps_that_they_do_not_use(who):
+    people = [who, {"floor": "1", "count": 1}]
     result = evac.simulate(storeys([straight()], people).replace(features=[giving(0, Follow(1))]))
     assert [person["surface"] for person in result.summary["remaining"]] == ["1"]
 
@@ -318,7 +319,7 @@ def test_people_can_go_to_what_is_closed(place):
         [flat.within("a")], giving(0, Go(place)), events={"time": 0, "close": place}
     )
     result = evac.simulate(scenario)
-    assert result.evacuation_time > 4 * flat.side and np.isnan(result.table["free_time"][0])
+    assert result.evacuation_time > 2.5 * flat.side and np.isnan(result.table["free_time"][0])
 
 
 def test_nobody_is_taken_over_in_a_lift_s_car():

@@ -191,7 +191,8 @@ def _stand_unless_crowded(situation: Situation, state: State, velocity: Floats) 
 def add_push(spontaneous: Floats, rows: Ints, velocity: Floats) -> None:
     """No sum of pushes is over the highest speed. A row of -1 is nobody."""
     for k in range(len(rows)):
-        if (i := rows[k]) >= 0:
+        i = rows[k]
+        if i >= 0:
             x, y = spontaneous[i, 0] + velocity[k, 0], spontaneous[i, 1] + velocity[k, 1]
             share = MAX_SPEED / max(math.sqrt(x * x + y * y), MAX_SPEED)
             spontaneous[i, 0], spontaneous[i, 1] = share * x, share * y

@@ -106,7 +106,7 @@ class TaskRunner:
             number, person = int(state.map[leader]) if leader >= 0 else -1, tasks.person[id]
             if self._leaders_map.get(id) != number:
                 self._leaders_map[id] = number
-                unused = self.gates.unused[self.people.group[person]]
+                unused = self.gates.unused[int(self._counted_with(np.array([id]), person)[0])]
                 theirs = unused.on_wheels if self.condition.is_wheeled[id] else unused.on_foot
                 if number >= 0:
                     number = map_behind(self.router, number, ways.base[id], theirs)
@@ -182,8 +182,7 @@ class TaskRunner:
     def _direct(self, ids: Ints, task: Task) -> None:
         """Give these people, who are inside, the route and the gates of their task."""
         state, ways, rows = self.state, self.ways, self.state.rows_of(ids)
-        # Followers may go wherever their leader may.
-        group = self.people.group[task.person if isinstance(task, Follow) else ids]
+        group = self._counted_with(ids, task.person if isinstance(task, Follow) else ids)
         self.gates.admit(ids, group, self.condition.is_wheeled[ids], self.tasks.is_leaving[ids])
         if isinstance(task, Leave):
             self.choose_exits(ids)
@@ -198,6 +197,11 @@ class TaskRunner:
             ways.aim[ids] = NOWHERE
             ways.follow(rows, -1)
             self._leaders_map |= dict.fromkeys(ids.tolist(), -1)
+
+    def _counted_with(self, ids: Ints, leader: Ints | int) -> Ints:
+        """The groups whose stairs and exits they may use: in a device, that of whom they follow."""
+        is_equipped = np.isfinite(self.condition.device[ids, 0])
+        return self.people.group[np.where(is_equipped, leader, ids)]
 
     def _arrived(self, rows: Ints) -> Ints:
         """The ids of those who are near enough. A person must still be where they were aimed at."""
