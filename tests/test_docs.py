@@ -20,7 +20,7 @@ from evac.plugins.run_view import People
 from tests.scenes import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW = "studies", "plugins", "viewing", "features", "importers"
+SLOW = "studies", "plugins", "viewing", "features", "importers", "tutorial", "plans"
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 

@@ -19,6 +19,7 @@ def flow(scenario, seeds=3, **settings):
 
 
 @pytest.mark.parametrize("behaviour", ["orderly", "hurried"])
+@pytest.mark.slow
 def test_a_door_passes_as_many_at_any_angle(behaviour):
     rng = np.random.default_rng(1)
     door = drawn.door(DOORS[0], rng.uniform(0.85, 1.15))

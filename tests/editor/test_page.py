@@ -14,6 +14,7 @@ def time_of(file):
     return round(evac.simulate(evac.load(file)).evacuation_time, 1)
 
 
+@pytest.mark.slow
 def test_a_two_storey_building_is_drawn_from_nothing_and_everyone_leaves(tmp_path):
     with editor("new.yaml", folder=tmp_path) as hand:
         hand.drag((0, 0), (20, 12))
@@ -97,6 +98,7 @@ def test_a_picture_is_scaled_and_traced(tmp_path):
     assert float(scale) == pytest.approx(15 / 600, rel=0.01)
 
 
+@pytest.mark.slow
 def test_undoing_every_change_gives_the_file_back_and_others_changes_are_not_lost(tmp_path):
     file, name = tmp_path / "office.yaml", "<img src=x onerror=alert(1)>"
     shutil.copy(EXAMPLES / "office.yaml", file)

@@ -121,6 +121,7 @@ def test_check_says_that_it_left_out_a_feature_that_it_did_not_load(run):
     assert status == 0 and "the feature 'usher' is not built in" in errors
 
 
+@pytest.mark.slow
 def test_entries_and_columns_are_stored_shown_and_read_back(run):
     more = "; report.columns['room'] = ['007', '=1']; report.columns['late'] = [True, False]"
     source = SOURCE.replace(REPORT, REPORT + more + "; report.summary['verdict'] = np.nan")
@@ -188,6 +189,7 @@ def test_a_view_that_is_kept_can_give_no_commands():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_commands_at_random_move_nobody_through_anything_and_lose_nobody(seed):
     def meddle(run):
         rng, everyone = run.rng, np.arange(len(run.people))
@@ -259,11 +261,13 @@ def test_a_plugin_cannot_make_a_run_pass_by_calling_people_sheltered():
         ),
     ],
 )
+@pytest.mark.slow
 def test_the_check_finds_a_faulty_feature(methods, words):
     with pytest.raises(AssertionError, match=words):
         evac.testing.check(feature(**methods))
 
 
+@pytest.mark.slow
 def test_the_warden_wakes_each_room_in_turn_and_passes_over_one_that_is_shut():
     plugins = ROOT / "plugins"
     scenario = evac.load(plugins / "warden.yaml")

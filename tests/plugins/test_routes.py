@@ -23,6 +23,7 @@ KINDS = [{}, {"weighs_queues": False}, {"sees_all": True}]
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_a_route_chooses_a_stair_and_takes_nobody_up_it(kind):
     people = {"floor": ["0", "1", "2"], "count": 5}
     scenario = storeys([dog_leg(1), dog_leg(7)], people, 3)

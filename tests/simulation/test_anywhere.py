@@ -47,6 +47,7 @@ def test_a_floor_of_300_by_300_metres_runs():
     assert result.evacuation_time == pytest.approx(350 / 2, rel=0.01)
 
 
+@pytest.mark.slow
 def test_hash_seeds_and_threads_change_nothing(tmp_path):
     for number in "12":
         names = "PYTHONHASHSEED", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"

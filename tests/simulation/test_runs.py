@@ -9,6 +9,7 @@ CASES = ["square-room", "three-storeys", "buw-floor"]
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_everyone_leaves_the_reference_buildings(case):
     scenario = evac.load(shared(f"cases/{case}.yaml"))
     for seed in range(2):

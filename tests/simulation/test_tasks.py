@@ -14,7 +14,7 @@ from tests.simulation.test_assistance import CHAIR, with_refuge
 from tests.simulation.test_lifts import riders, with_lift
 from tests.track_hashes import track_hash
 
-SEEDS = range(3)
+SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))]
 
 
 def diary(scenario, person=0, **settings):

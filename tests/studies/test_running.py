@@ -66,6 +66,7 @@ def test_variants_are_ranked_and_paired_and_their_slow_run_repeats(study, cli):
     )
 
 
+@pytest.mark.slow
 def test_one_core_and_two_agree(study):
     flags = "--runs", 4, "--vary", "people.guests.count=10,30"
     assert study(*flags, "--workers", 1)[1] == study(*flags, "--workers", 2, out="other")[1]

@@ -43,6 +43,7 @@ def display():
         server.terminate()
 
 
+@pytest.mark.slow
 def test_keys_and_the_slider_work(display, tmp_path):
     evac.simulate(storeys([dog_leg()], [{"floor": "1", "count": 60}]), out=tmp_path, report=False)
     duration = evac.open_result(tmp_path).evacuation_time
