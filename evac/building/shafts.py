@@ -25,6 +25,14 @@ class Stop(NamedTuple):
     door: np.ndarray  # (2, 2), with the landing on its left
     threshold: int
 
+    def is_clear(
+        self, surface: np.ndarray, position: np.ndarray, radius: np.ndarray, slack: float
+    ) -> bool:
+        """Whether none of these bodies reaches over its door's line by more than `slack` metres."""
+        is_here = (surface == self.surface) | (surface == self.floor)
+        apart = shapely.distance(shapely.points(position[is_here]), shapely.LineString(self.door))
+        return bool((apart >= radius[is_here] - slack).all())
+
 
 def stops_of(surfaces: list[Surface], thresholds: list[Threshold], lift: Lift) -> dict[str, Stop]:
     """By the name of the floor."""

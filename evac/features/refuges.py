@@ -1,5 +1,7 @@
 """Refuges, in which those who have no way out wait in safety."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
@@ -8,6 +10,7 @@ from evac.building.lifts import floor_space
 from evac.building.schema import Scenario
 from evac.compiled import Ints
 from evac.errors import InputError, Problem
+from evac.plugins.crowd import Crowd
 from evac.plugins.feature import Feature, Report
 from evac.plugins.run_view import RunView
 from evac.plugins.tasks import Go, Wait
@@ -62,11 +65,9 @@ class Refuges(Feature):
         """Those who have no way out, unless another feature takes them elsewhere."""
         crowd, people = run.crowd(), run.people
         crowd = run.crowd(np.union1d(self._seekers, crowd.id[crowd.route_distance == np.inf]))
-        position, surface = crowd.position, crowd.surface_index
         waits_there = np.zeros(len(crowd), bool)
-        for floor, area in zip(self._floors, self._areas, strict=True):
-            here = surface == floor
-            waits_there[here] |= shapely.contains_xy(area, *position[here].T)
+        for _, rows in self._inside(crowd):
+            waits_there[rows] = True
         waits_there &= crowd.task == "wait"
         ids = crowd.id[people.is_free[crowd.id] | waits_there]
         fallen_there = np.flatnonzero(people.is_incapacitated & (self._refuge >= 0))
@@ -76,18 +77,23 @@ class Refuges(Feature):
 
     def _count_in(self, run: RunView) -> None:
         crowd, refuge = run.crowd(self._seekers), np.full(len(self._refuge), -1)
-        id, position, surface = crowd.id, crowd.position, crowd.surface_index
-        for number, (floor, area) in enumerate(zip(self._floors, self._areas, strict=True)):
-            if len(here := np.flatnonzero(surface == floor)):
-                ids = id[here[shapely.contains_xy(area, *position[here].T)]]
-                ids = ids[np.argsort(self._first_in[ids], kind="stable")]
-                # Disks pack more closely than wheelchairs, and can stand over the edge.
-                fit = max((np.cumsum(self._space[ids]) <= area.area).sum(), 1)
-                refuge[ids[:fit]] = number
+        id = crowd.id
+        for number, rows in self._inside(crowd):
+            ids = id[rows][np.argsort(self._first_in[id[rows]], kind="stable")]
+            # Disks pack more closely than wheelchairs, and can stand over the edge.
+            fit = max((np.cumsum(self._space[ids]) <= self._areas[number].area).sum(), 1)
+            refuge[ids[:fit]] = number
         if len(changed := np.flatnonzero(refuge != self._refuge)):
             came = changed[refuge[changed] >= 0]
             self._refuge, self._first_in[came] = refuge, np.minimum(self._first_in[came], run.time)
         run.shelter(id[refuge[id] >= 0])
+
+    def _inside(self, crowd: Crowd) -> Iterator[tuple[int, Ints]]:
+        """The number of each refuge on their floors, and the rows of those who stand in it."""
+        position, surface = crowd.position, crowd.surface_index
+        for number, (floor, area) in enumerate(zip(self._floors, self._areas, strict=True)):
+            if len(here := np.flatnonzero(surface == floor)):
+                yield number, here[shapely.contains_xy(area, *position[here].T)]
 
     def _send(self, run: RunView) -> None:
         ids = self._seekers

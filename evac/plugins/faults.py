@@ -18,23 +18,22 @@ def written_at(code: Any) -> str:
 
 
 def line_reached(error: BaseException, code: Any) -> str:
-    """`file:line` of the last line that an exception passed in the file of a function."""
-    file = written_at(code).rpartition(":")[0]
+    """`file:line` of the last line that an exception passed in `code`, a function or a path."""
+    start = code if isinstance(code, str) else written_at(code)
+    file = code if isinstance(code, str) else start.rpartition(":")[0]
     lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
-    return f"{file}:{lines[-1]}" if lines else written_at(code)
+    if isinstance(error, SyntaxError) and error.filename == file:
+        lines = [error.lineno]
+    return f"{file}:{lines[-1]}" if lines else start
 
 
 def fault(who: str, error: BaseException, code: Any) -> PluginError:
     """For an exception from `code`, a function or a file's path: its last line that was passed."""
     file = code if isinstance(code, str) else written_at(code).rpartition(":")[0]
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
-    what = str(error)
-    if isinstance(error, SyntaxError) and error.filename == file:
-        lines, what = [error.lineno], error.msg
+    what = error.msg if isinstance(error, SyntaxError) and error.filename == file else str(error)
     if "read-only" in what:
         what += ". The crowd's arrays cannot be changed: use .copy(), or crowd.memory()"
-    start = file if isinstance(code, str) or not file else written_at(code)
-    where = f"{file}:{lines[-1]}: " if lines else f"{start}: " if start else ""
+    where = f"{line_reached(error, code)}: " if file else ""
     return PluginError(f"{where}{who} raised {type(error).__name__}: {what}")
 
 

@@ -179,11 +179,8 @@ class Car:
 
     def _is_clear(self, run: RunView) -> bool:
         """Whether nobody stands in the door."""
-        crowd, stop = run.crowd(), self.stop
-        surface = crowd.surface_index
-        near = run.crowd(crowd.id[(surface == stop.surface) | (surface == stop.floor)])
-        apart = shapely.distance(shapely.points(near.position), shapely.LineString(stop.door))
-        return bool((apart >= near.radius - 1e-3).all())
+        crowd = run.crowd()
+        return self.stop.is_clear(crowd.surface_index, crowd.position, crowd.radius, 1e-3)
 
     def is_overdue(self, now: float) -> bool:
         return self.is_loading and now - self._last_progress > _PATIENCE

@@ -84,7 +84,7 @@ class Plugged:
 
 
 def features_of(scenario: Scenario, registry: Registry, seed: int, people: int) -> list[Plugged]:
-    """Those that the file lists or needs, in an order that does not depend on the file's."""
+    """Those that the file lists or needs, by priority and then by name."""
     offers = registry.offers("feature").values()
     built_in = {offer.rule for offer in offers if offer.source == BUILT_IN}
     chosen: list[tuple[Choice, Place]] = [

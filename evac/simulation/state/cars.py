@@ -8,7 +8,6 @@ stops they are on that floor's.
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from evac.building.layout import Layout
 from evac.building.lifts import Lift, flight_time, height_in_flight
@@ -38,9 +37,7 @@ class Car:
 
     def is_clear(self, state: State) -> bool:
         """Whether nobody stands in its door."""
-        rows = np.flatnonzero((state.surface == self.at.surface) | (state.surface == self.at.floor))
-        points, door = shapely.points(state.position[rows]), shapely.LineString(self.at.door)
-        return bool((shapely.distance(points, door) >= state.radius[rows] - _BRUSHING).all())
+        return self.at.is_clear(state.surface, state.position, state.radius, _BRUSHING)
 
 
 class Cars:
